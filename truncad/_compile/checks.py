@@ -7,16 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._drivers.verification import (
-    OnFloats,
-    Values,
-    agree,
-    check_containers,
-    noise_in,
-    offsets,
-    on_floats,
-    refuse,
-)
+from .._drivers.floats import OnFloats, Values, agree, noise_in, offsets, on_floats
+from .._drivers.verification import check_containers, refuse
 from .._number.containers import Family, check_labels, family_of, labels_of, taken_by_position
 from .._number.doubts import note
 from .._number.operands import common_shape, value_of

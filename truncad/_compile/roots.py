@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._drivers.verification import OnFloats, agree, offsets, on_floats
+from .._drivers.floats import OnFloats, agree, offsets, on_floats
 from .._number import Number, recorded
 from .._number.access import algebra_of, rows_of, space_of
 from .._number.operands import is_recorded, operand, stack, value_of

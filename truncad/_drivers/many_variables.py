@@ -23,10 +23,11 @@ from .._number.graph.matrices import DenseMatrix, SparseMatrix
 from .._number.operands import value_of
 from .._number.scalars import zeros_like
 from .._number.traced import Outgrown, Trace, ids_of, values_of
+from .floats import agree
 from .one_pass import in_one_pass, read_tensor
 from .perturbation import checked_result, explain
 from .trees import answered, joined
-from .verification import agree, checked_call
+from .verification import checked_call
 
 # The coefficients in the largest array of a pass with dense Numbers.
 PASS_ENTRIES = 2**23

@@ -15,10 +15,11 @@ from typing import TYPE_CHECKING, Any, SupportsIndex
 
 import numpy as np
 
+from .._drivers.floats import NEARBY, OnFloats, agree, noise_in, offsets
 from .._drivers.perturbation import check_callable, checked_args
 from .._drivers.trees import joined
+from .._drivers.trial import Trial
 from .._drivers.univariate import taylor
-from .._drivers.verification import NEARBY, OnFloats, Trial, agree, noise_in, offsets
 from .._limits import checked_order
 from .._number import Number
 from .._number.operands import operand

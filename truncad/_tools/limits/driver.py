@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._algebra import GradedAlgebra
+from ..._drivers.floats import offsets
 from ..._drivers.interop import is_foreign, map_elementwise
 from ..._drivers.perturbation import check_callable, checked_args, explain, read_result
 from ..._drivers.trees import answered
 from ..._drivers.univariate import taylor
-from ..._drivers.verification import offsets
 from ..._limits import checked_order
 from ..._number import Number
 from ..._number.access import number_of, rows_of, space_of
