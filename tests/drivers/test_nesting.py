@@ -90,3 +90,16 @@ def test_every_function_nests_under_compile(name):
         want = ta.derivatives(f, point, 4)[2:]
         if np.isfinite(want).all():
             assert_close(nested(point), want, 1e-10, 1e-13)
+
+
+@pytest.mark.parametrize("size", [3, 20])
+def test_an_array_of_many_variables_works_on_after_it_took_outer_derivatives(size):
+    def inner(y, t):
+        z = y * y
+        z[0] = t * y[1]
+        z += t * y
+        return z[0] * z[1] + np.sum(z) + np.sum(np.square(z) - z * z)
+
+    # This is t (y₀ + y₁)(y₁² + t y₁) + t y₁ + t Σy + Σy² − y₀², at t = 2 and y = 1.
+    got = ta.derivatives(lambda t: ta.gradient(inner, np.ones(size), args=(t,)), 2.0, 1)
+    assert_close(got, [[8, 28] + [4] * (size - 2), [6, 19] + [1] * (size - 2)])

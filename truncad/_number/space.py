@@ -44,6 +44,7 @@ class Space(core.SpaceCore):
     doubt: Doubt | None
     number_type: ClassVar[Any] = None  # a subclass of Number that holds objects, if not Number
     is_inherited: ClassVar[bool] = False  # whether a join with this level takes its class
+    is_live = False  # whether this is a level whose Numbers are places in a graph
 
     @property
     def levels(self) -> tuple[Space, ...]:
