@@ -115,7 +115,7 @@ SETTINGS = {
         "_drivers.many_variables.NODE_COST": -(10**9),
     },
     "groups": {
-        "_number.traced.MAX_WEIGHT": -(10**9),
+        "_number.graph.level.MAX_WEIGHT": -(10**9),
         "_drivers.many_variables.PASS_ENTRIES": 5000,
     },
 }
@@ -475,16 +475,78 @@ def test_an_f_with_a_state_keeps_its_first_result_beside_an_infinite_slope():
     x = np.arange(SIZE * 1.0)
     got = ta.gradient(doubling(lambda x: np.sqrt(x).sum()), x, args=(np.ones(1),))
     assert_close(got[1:], x[1:] ** -0.5)
+    scales = [2]
+    assert_close(ta.gradient(lambda x: scales.pop() * np.sqrt(x).sum(), x)[1:], x[1:] ** -0.5)
     got = ta.gradient(doubling(lambda x: np.sqrt(x).sum()), x[:3], args=(np.ones(1),))
     assert not np.any(abs(got[1:] - x[1:3] ** -0.5) > 1e-15)
 
 
-@pytest.mark.parametrize("is_late", [False, True])
-def test_an_f_that_changes_between_the_runs_for_groups_is_refused(is_late, monkeypatch):
-    monkeypatch.setattr("truncad._drivers.many_variables.PASS_ENTRIES", 1000 if is_late else 100)
-    f = doubling(lambda x: np.sum(np.linalg.det(x.reshape(4, 4)) * np.ones(5000 if is_late else 1)))
-    with pytest.raises(TypeError, match="run more than once"):
-        ta.gradient(f, np.eye(4).ravel(), args=(np.ones(1),))
+def test_an_f_with_a_state_runs_once_at_a_complex_point():
+    z = np.linspace(1, 2, SIZE).reshape(4, 6).T * (1 + 2j)
+    f = doubling(lambda z: np.sum(z.ravel("K") ** 3 * np.arange(SIZE)))
+    got = ta.gradient(f, z, args=(scale := np.ones(1),))
+    assert scale[0] == 2
+    assert_close(got, 6 * z**2 * np.arange(SIZE).reshape(4, 6).T)
+
+
+def with_a_large_array(x):
+    return np.sum((x * 1j).imag ** 3 * np.ones((200, 1))) / 200
+
+
+def failing_on_values(x):
+    assert np.isfinite(x.coefficients[1]).all()
+    return np.sum(x**3)
+
+
+# Each is the sum of the cubes, and runs again with room for so many coefficients.
+RERUNS = {
+    "no room at the start": (with_a_large_array, 100),
+    "no room later": (with_a_large_array, 10_000),
+    "no first result": (failing_on_values, 200),
+    "an extreme slope": (lambda x: np.sum((np.copy(x * 1e100) * 1j).imag / 1e100 * x * x), 2**23),
+}
+
+
+@pytest.mark.parametrize(("cubes", "entries"), RERUNS.values(), ids=RERUNS)
+def test_an_f_that_changes_gets_the_derivatives_of_its_last_run(cubes, entries, monkeypatch):
+    monkeypatch.setattr("truncad._drivers.many_variables.PASS_ENTRIES", entries)
+    x, rng, drawn = np.linspace(1, 2, 16), np.random.default_rng(0), []
+
+    def f(x):
+        drawn.append(rng.uniform(1, 2))
+        return drawn[-1] * cubes(x)
+
+    for driver, want in [
+        (ta.gradient, 3 * x**2),
+        (ta.hessian, np.diag(6 * x)),
+        (lambda f, x: ta.hessian(f, x, sparse=True).toarray(), np.diag(6 * x)),
+        (lambda f, x: ta.jacobian(lambda x: {"a": x[0], "b": f(x)}, x)["b"], 3 * x**2),
+    ]:
+        with pytest.warns(RuntimeWarning, match="those of its last run") as caught:
+            got = driver(f, x)
+        assert [warning.filename for warning in caught] == [__file__]
+        assert_close(got, drawn[-1] * want)
+
+
+def test_an_f_that_changes_only_in_a_later_group_is_noticed(monkeypatch):
+    monkeypatch.setattr("truncad._drivers.many_variables.PASS_ENTRIES", 100)
+    x, calls = np.linspace(1, 2, SIZE), []
+
+    def f(x):
+        calls.append(0)
+        return max(len(calls), 3) * np.sum((x * 1j).imag ** 3)
+
+    with pytest.warns(RuntimeWarning, match="those of its last run"):
+        got = ta.gradient(f, x)
+    assert_close(got, len(calls) * 3 * x**2)
+
+
+@pytest.mark.parametrize("limit", ["MAX_ENTRIES", "MAX_DIMENSION"])
+def test_an_f_that_changes_is_refused_where_one_run_does_not_fit(limit, monkeypatch):
+    monkeypatch.setattr("truncad._drivers.many_variables.PASS_ENTRIES", 100)
+    monkeypatch.setattr(f"truncad._drivers.many_variables.{limit}", SIZE)
+    with pytest.raises(TypeError, match="all variables at once would not fit"):
+        ta.gradient(doubling(with_a_large_array), np.ones(SIZE), args=(np.ones(1),))
 
 
 @pytest.mark.parametrize(

@@ -2,15 +2,13 @@
 
 `gradient`, `jacobian` and `hessian` start from one. Whatever only moves elements moves the values
 and the places alike, so views and writes are NumPy's own. A rule runs in an algebra of one or two
-variables, which stand for its operands. Any other use of such a Number gives up the graph. If they
-fit, f then goes on with dense Numbers, made from the graph. If not, it ends its run on values
-alone, and the driver runs it again for groups of variables.
+variables, which stand for its operands. Any other use of such a Number gives up the graph, as
+`graph.level` explains.
 """
 
 from __future__ import annotations
 
 import math
-import weakref
 from collections.abc import Callable, Sequence
 from types import FrameType
 from typing import Any, NamedTuple
@@ -22,104 +20,44 @@ from .._algebra import GradedAlgebra
 from .._rules import RULES, Rule
 from .._settings import USES_KERNELS
 from . import indexing, layout
-from .apply import REALS, evaluate
+from .access import number_of
+from .apply import evaluate
 from .graph import passes
-from .graph.dense_rows import DenseRows, likely_size, owner_of
-from .graph.derivatives import Sizes
+from .graph.level import GraphLevel
 from .graph.nodes import Floats, Ids, Local, Node, Product
-from .graph.sweeps import Graph
 from .hints import Index, Operand, Shape
 from .number import Number
 from .numpy_hooks import refuse_shuffle
 from .operands import common_shape, operand, wrap
 from .scalars import FLOAT
-from .space import Space, user_space
 
-# A graph may keep this many elements and inputs, or so many for each of its largest array.
-MAX_WEIGHT, WEIGHT_PER_ELEMENT = 2**24, 256
-# The coefficients of all a graph's elements may take the room of so many dense arrays.
-TABLE_ARRAYS = 4
 # These rules look past a tie, for whether this sign times a - b touches 0 from below.
 TIE_SIGNS = {"absolute": 1, "copysign": 1, "maximum": 1, "fmax": 1, "minimum": -1, "fmin": -1}
 SUMS = {"add": np.array([[1.0], [1.0]]), "subtract": np.array([[1.0], [-1.0]])}
-VALUES = user_space(REALS)
 UFUNC_RULES = {getattr(np, name, None): name for name in RULES if RULES[name].module == "numpy"}
+# By order, the algebras of one operand and of two.
+SMALL_ALGEBRAS = {
+    order: [GradedAlgebra.multivariate(count, order) for count in (1, 2)] for order in (1, 2)
+}
 
 
-class Outgrown(BaseException):
-    """Ends a run whose dense Numbers do not fit. It is no error of f's, for f to catch."""
+class Trace(GraphLevel):
+    """A level that makes traced Numbers."""
 
-
-class Trace(Space):
-    """The level of a driver call that builds a graph.
-
-    Once that is given up, its Numbers are ``dense``, with up to ``most_entries`` coefficients in
-    an array; or else they are bare values.
-    """
-
-    __slots__ = (
-        *("_algebra", "algebras", "dense", "dimension", "graph", "is_live", "is_outgrown"),
-        *("largest", "most_entries", "order", "room", "writes"),
-    )
-
-    def __init__(self, count: int, order: int, most_entries: int) -> None:
-        plain = VALUES.opened()
-        self.tag, self.programs = plain.tag, plain.programs
-        self.graph, self.order, self.is_live = Graph(count), order, True
-        self.algebras = SMALL_ALGEBRAS[order]
-        self.largest, self.writes = count, 0  # the size of any array, and the number of writes
-        self.room = MAX_WEIGHT  # the graph's weight, past which to look at the largest array
-        self.dense: DenseRows | None = None
-        self._algebra = REALS
-        self.dimension = math.comb(count + order, order)
-        self.most_entries, self.is_outgrown = most_entries, False
-
-    @property
-    def algebra(self) -> GradedAlgebra:  # type: ignore[override]
-        """Whoever asks is about to work with coefficients."""
-        self.give_up()
-        return self._algebra
-
-    def dense_numbers_fit(self) -> bool:
-        arrays = max(self.largest, self.graph.size // TABLE_ARRAYS)
-        return arrays * self.dimension <= self.most_entries
-
-    def give_up(self) -> None:
-        if not self.is_live:
-            return
-        with self.graph.lock, np.errstate(all="ignore"):
-            # Dense Numbers rescale where a slope leaves the float range, and nodes do not.
-            if self.is_live and self.dense_numbers_fit() and not Sizes.of(self.graph.nodes).is_wide:
-                self._algebra = GradedAlgebra.multivariate(self.graph.count, self.order)
-                self.programs = user_space(self._algebra).programs
-                self.dense = DenseRows(self.graph, self.order)
-            self.is_live = False
-
-    def saw(self, size: int) -> None:
-        if not self.dense:
-            self.largest = max(self.largest, size)
-        elif size > self.most_entries and not self.is_closed:
-            self.is_outgrown = True
-            raise Outgrown
-
-    def foresee(self, arrays: Sequence[NDArray[Any]]) -> None:
-        if self.dense:
-            self.saw(self.dimension * likely_size([array.shape[1:] for array in arrays]))
-
-    def end(self) -> None:
-        self.close()
-        self.is_live, self.graph.nodes = False, []
+    __slots__ = ()
 
     def holds(self, x: object) -> bool:
         return type(x) is Traced and x._space is self and self.is_live
 
-    def variables(self, values: NDArray[Any]) -> Traced:
+    def variables(self, values: NDArray[Any]) -> Number:
         ids = np.arange(1, values.size + 1).reshape(values.shape)
+        if values.dtype != FLOAT:  # a graph holds no complex numbers
+            self.give_up()
+        if self.dense:
+            return number_of(self, layout.like(self.dense.of(values, ids), values))
         x = self.number(values.copy(), ids)
         if values.ndim > 1 and not layout.is_in_c_order(values):
             x = x._moved(lambda rows: layout.like(rows, values))
-        if values.dtype != FLOAT:
-            self.is_live = False
         return x
 
     def number(self, values: Any, ids: Any, series: Series | None = None) -> Traced:
@@ -136,16 +74,6 @@ class Trace(Space):
     def result(self, values: Any, node: Node) -> Traced:
         """The Number of a new node's elements, whose values are in C order."""
         return self.number(values, self.added(node).reshape(values.shape))
-
-    def added(self, node: Node) -> Ids:
-        if self.graph.weight > self.room:
-            self.check_room()
-        return self.graph.add(node)
-
-    def check_room(self) -> None:
-        self.room = MAX_WEIGHT + WEIGHT_PER_ELEMENT * self.largest
-        if self.graph.weight > self.room:
-            self.give_up()
 
     def product(self, matrix: Floats, x: Traced) -> Any:
         """The matrix times x, along the first axis of x."""
@@ -211,7 +139,7 @@ class Traced(Number):
 
     @property
     def _trace(self) -> Trace | None:  # type: ignore[override]
-        return self._space if type(self._space) is Trace and self._space.is_live else None
+        return self._space if self._space.is_live else None
 
     def _values(self) -> NDArray[Any]:
         return self._plain if self._trace else self._stored[0, ...]
@@ -227,24 +155,13 @@ class Traced(Number):
             return self._stored
         with dense.lock:
             if self._ids is not None or self._series is not None:  # else another thread came first
-                self._adopt(trace, self._dense_rows(dense))
+                self._adopt(trace, dense.in_place_of(self._plain, self._release_ids))
         return self._stored
 
-    def _dense_rows(self, dense: DenseRows) -> Floats:
-        values, ids = self._plain, ids_of(self)
-        own, owner = ids.copy(), weakref.ref(owner_of(ids))
+    def _release_ids(self) -> Ids:
+        ids = ids_of(self)
         self._ids = self._series = None
-        if not values.size or not values.ndim:
-            return dense.of(values, own)
-        if ids.size == owner_of(ids).size and values.flags.c_contiguous and values.flags.writeable:
-            # Rows with no view have room to grow, as for complex values.
-            place = ids.ctypes.data
-            del ids
-            if (shared := owner()) is None:
-                return dense.of(values, own)
-            assert shared.ctypes.data == place
-            ids = shared.ravel("K").reshape(own.shape)
-        return dense.view_of(values, ids)
+        return ids
 
     def _moved(self, move: Callable[[NDArray[Any]], NDArray[Any]]) -> Any:
         if not (trace := self._trace):
@@ -327,14 +244,9 @@ class Traced(Number):
         if len(numbers) == 2 and not _share_inputs(trace, *numbers):
             return _joined(trace, rule, *numbers)
         arrays = [_series_of(trace, x).rows if type(x) is Traced else x[None] for x in operands]
-        rows = evaluate(rule, trace.algebras[0], arrays)
+        rows = evaluate(rule, SMALL_ALGEBRAS[trace.order][0], arrays)
         inputs = _series_of(trace, numbers[0]).inputs
         return trace.number(rows[0, ...], None, Series(trace.writes, inputs, rows))
-
-
-SMALL_ALGEBRAS = {
-    order: [GradedAlgebra.multivariate(count, order) for count in (1, 2)] for order in (1, 2)
-}
 
 
 def values_of(x: Traced | Floats) -> Floats:
@@ -383,7 +295,7 @@ def _joined(trace: Trace, rule: Rule, a: Traced, b: Traced) -> Traced:
         with np.errstate(all="ignore"):
             values = getattr(np, rule.name)(a._plain, b._plain, order="C")
         return trace.result(values, Local(inputs.reshape(2, -1), SUMS[rule.name]))
-    algebra = trace.algebras[1]
+    algebra = SMALL_ALGEBRAS[trace.order][1]
     seeds = [np.zeros((algebra.dimension, *x._plain.shape)) for x in (a, b)]
     seeds[0][0], seeds[0][1], seeds[1][0], seeds[1][2] = a._plain, 1, b._plain, 1
     rows = evaluate(rule, algebra, seeds)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 import threading
+import weakref
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from ..hints import Shape
 from .nodes import Floats, Ids
 from .sweeps import Graph
 
@@ -29,13 +29,30 @@ class DenseRows:
     def of(self, values: Floats, ids: Ids) -> Floats:
         """New rows, in C order."""
         changes = self._complete_table()[ids]
-        rows = np.empty((1 + changes.shape[-1], *ids.shape))
+        rows = np.empty((1 + changes.shape[-1], *ids.shape), values.dtype)
         rows[0], rows[1:] = values, np.moveaxis(changes, -1, 0)
         return rows
 
-    def view_of(self, values: Floats, ids: Ids) -> Floats:
+    def in_place_of(self, values: Floats, release_ids: Callable[[], Ids]) -> Floats:
+        """The rows for a Number, which lets go of its ids so that their other holders show."""
+        ids = release_ids()
+        own, owner = ids.copy(), weakref.ref(_owner_of(ids))
+        if not values.size or not values.ndim:
+            return self.of(values, own)
+        is_whole = ids.size == _owner_of(ids).size
+        if is_whole and values.flags.c_contiguous and values.flags.writeable:
+            # Rows with no view have room to grow, as for complex values.
+            place = ids.ctypes.data
+            del ids
+            if (shared := owner()) is None:
+                return self.of(values, own)
+            assert shared.ctypes.data == place
+            ids = shared.ravel("K").reshape(own.shape)
+        return self._view_of(values, ids)
+
+    def _view_of(self, values: Floats, ids: Ids) -> Floats:
         """Rows that share memory wherever the ids do."""
-        owner = owner_of(ids)
+        owner = _owner_of(ids)
         if id(owner) not in self._shared:
             flat = owner.ravel("K")
             has_value = np.zeros(flat.size, bool)
@@ -69,18 +86,8 @@ class DenseRows:
         return table
 
 
-def owner_of(array: Any) -> Ids:
+def _owner_of(array: Any) -> Ids:
     while getattr(array, "base", None) is not None:
         array = array.base
     owner: Ids = array
     return owner
-
-
-def likely_size(shapes: list[Shape]) -> int:
-    """Of a result from such operands: they broadcast, or two share an axis that is summed over."""
-    sizes = [math.prod(shape) for shape in shapes]
-    try:
-        return math.prod(np.broadcast_shapes(*set(shapes)))
-    except ValueError:
-        shared = set(shapes[0]) & set(shapes[-1]) - {0} if len(shapes) == 2 else ()
-        return sizes[0] * sizes[1] // max(shared) ** 2 if shared else sum(sizes)
