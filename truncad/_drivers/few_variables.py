@@ -1,6 +1,5 @@
 """The compiled drivers for a few variables at one point."""
 
-import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -8,13 +7,8 @@ from typing import Any
 import numpy as np
 
 from .._algebra import GradedAlgebra, multi_index
-from .._number import Number
-from .._number.access import number_of
 from .._number.partials import Partials
-from .._number.readout import standard_readout
-from .._number.space import Space
-from .dependence import mend
-from .perturbation import read_result, standard_for
+from .one_pass import read_partials, read_tensor, shaped
 from .point_drivers import Call, Drivers, point_driver
 from .trees import mapped
 
@@ -22,25 +16,9 @@ from .trees import mapped
 MAX_VARIABLES = {1: 14, 2: 6}
 
 
-def _rows(call: Call, lifted: Callable[[Number], Any], y: object, f: Callable[..., Any]) -> Any:
-    """The derivatives in y. ``lifted`` makes f's arguments from the vector of variables."""
-    algebra = call.space.algebra
-
-    def seed(space: Space) -> Any:
-        rows = np.zeros((algebra.dimension, multi_index.variable_count(algebra)))
-        for variable, row in enumerate(multi_index.generator_rows(algebra)):
-            rows[row or 0, variable] = 1
-        rows[0] = np.ravel(call.given)
-        return lifted(number_of(space, rows))
-
-    rows = read_result(y, call.space, call.lifted, standard_for(algebra))
-    if multi_index.variable_count(algebra) > 1:
-        mend(rows, lambda *x: f(*x, *call.args), algebra, seed, standard_readout(algebra))
-    return rows
-
-
 def _finish_partials(call: Call) -> Any:
-    return mapped(partial(Partials, call.space.algebra), call.answered(partial(_rows, call, list)))
+    rows = call.answered(partial(read_partials, call.space, call.lifted, call.given, call.args))
+    return mapped(partial(Partials, call.space.algebra), rows)
 
 
 def _partials_driver(key: tuple[int, Any]) -> Any:
@@ -49,18 +27,11 @@ def _partials_driver(key: tuple[int, Any]) -> Any:
 
 
 def _finish_tensor(order: int, is_scalar: bool, call: Call) -> Any:
-    variables = np.shape(call.given[0])
+    x = np.asarray(call.given[0], float)
 
     def answer(y: object, f: Callable[..., Any]) -> Any:
-        rows = _rows(call, lambda x: [x.reshape(variables)], y, f)
-        shape = rows.shape[1:]
-        if is_scalar and math.prod(shape) != 1:
-            raise ValueError(
-                f"gradient needs a scalar f, not one of shape {shape}; use ta.jacobian"
-            )
-        tensor = Partials(call.space.algebra, rows).tensor(order)
-        result = np.moveaxis(tensor, range(order), range(-order, 0))
-        return result.reshape((() if is_scalar else shape) + variables * order).copy()
+        tensor = read_tensor(y, f, call.space, x, call.args, order)
+        return shaped(tensor, x.shape, order, is_scalar=is_scalar)
 
     return call.answered(answer)
 

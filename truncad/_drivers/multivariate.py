@@ -3,31 +3,27 @@
 # mypy: disable-error-code="overload-overlap"
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._algebra import GradedAlgebra, multi_index
+from .._algebra import GradedAlgebra
 from .._number import Number, core
-from .._number.operands import common_shape, operand
+from .._number.operands import operand
 from .._number.partials import Partials
-from .._number.readout import standard_readout
 from .._number.scalars import FLOAT, unify
-from .._number.space import Space, user_space
-from .dependence import mend
+from .._number.space import user_space
 from .few_variables import GRADIENTS, HESSIANS, JACOBIANS, PARTIALS
 from .interop import is_foreign, map_partials
-from .one_pass import in_one_pass
+from .one_pass import in_one_pass, read_partials, shaped
 from .perturbation import (
     check_callable,
     checked_args,
     perturbation,
-    read_result,
-    seeded,
+    seeded_entries,
     unperturbed,
 )
 from .trees import answered, mapped
@@ -66,7 +62,7 @@ def variables(point: Iterable[Point], order: Orders) -> tuple[Number, ...]:
     4.0
     """
     entries = [unperturbed(x) for x in _entries(point)]
-    return _seeded_entries(user_space(GradedAlgebra.multivariate(len(entries), order)), entries)
+    return seeded_entries(user_space(GradedAlgebra.multivariate(len(entries), order)), entries)
 
 
 def partials(
@@ -118,18 +114,11 @@ def partials(
 
 
 def partial_rows(f: Callable[..., Any], algebra: GradedAlgebra, count: int, *arguments: Any) -> Any:
-    readout = standard_readout(algebra)
-    seed = partial(_seeded_entries, entries=arguments[:count])
-
-    def answer(result: object, f: Callable[..., Any]) -> Any:
-        rows = read_result(result, space, point, lambda _: readout, point[0].shape)
-        if count > 1:
-            mend(rows, lambda *point: f(*point, *arguments[count:]), algebra, seed, readout)
-        return rows
-
+    entries, args = arguments[:count], arguments[count:]
     with perturbation(algebra) as space:
-        point = seed(space)
-        return answered(answer, checked_call(f, point, arguments[:count], arguments[count:]), f)
+        point = seeded_entries(space, entries)
+        answer = partial(read_partials, space, point, entries, args)
+        return answered(answer, checked_call(f, point, entries, args), f)
 
 
 def _entries(point: Any) -> list[Any]:
@@ -138,17 +127,6 @@ def _entries(point: Any) -> list[Any]:
             f"point must be a sequence with one entry per variable, such as (x, y), not {point!r}"
         )
     return list(point)
-
-
-def _seeded_entries(space: Space, entries: Sequence[Any]) -> tuple[Number, ...]:
-    operands = [operand(x) for x in entries]
-    shape = common_shape([x.shape for x in operands])
-    if not any(isinstance(x, Number) for x in operands):
-        operands = unify(operands)
-    return tuple(
-        seeded(space, np.broadcast_to(x, shape), np.arange((row or 0) + 1) == (row or -1))
-        for x, row in zip(operands, multi_index.generator_rows(space.algebra))
-    )
 
 
 @overload
@@ -183,7 +161,7 @@ def gradient(f: Callable[..., Any], x: Point, *, args: tuple[Any, ...] = ()) -> 
     array([2., 4., 6.])
     """
     found = core.tensor_at(GRADIENTS, f, x, args, True)
-    return _vector_derivative(f, x, args, 1, "gradient") if found is None else found
+    return _vector_derivative(f, x, args, 1, is_scalar=True) if found is None else found
 
 
 @overload
@@ -300,7 +278,8 @@ def _vector_derivative(
     x: Any,
     args: Any,
     order: int,
-    scalar_only: str = "",
+    *,
+    is_scalar: bool = False,
     sparse: bool = False,
 ) -> Any:
     check_callable(f)
@@ -311,16 +290,9 @@ def _vector_derivative(
         is_many = x.dtype.kind != "O"
 
     def finish(tensor: Any) -> Any:
-        if sparse:
-            return (
-                tensor if hasattr(tensor, "tocsr") else _many_variables().as_sparse(tensor, order)
-            )
-        shape = tensor.shape[:-order]
-        if scalar_only and math.prod(shape) != 1:
-            raise ValueError(
-                f"{scalar_only} needs a scalar f, not one of shape {shape}; use ta.jacobian"
-            )
-        return tensor.reshape((() if scalar_only else shape) + x.shape * order)[()]
+        if not sparse:
+            return shaped(tensor, x.shape, order, is_scalar=is_scalar)
+        return tensor if hasattr(tensor, "tocsr") else _many_variables().as_sparse(tensor, order)
 
     if is_many:
         return _many_variables().ManyVariables(x, given, args, order, finish, sparse).run(f)

@@ -1,8 +1,10 @@
-"""The derivatives of a function of one array, from one run on dense Numbers."""
+"""The derivatives in several variables, from one run on dense Numbers."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,13 +14,14 @@ from .._algebra import GradedAlgebra, multi_index
 from .._algebra.monomials import Monomials
 from .._number import Number, layout
 from .._number.access import like, rows_of
+from .._number.hints import Shape
 from .._number.operands import align, value_of, wrap
 from .._number.partials import Partials
 from .._number.readout import standard_readout
 from .._number.scalars import unify, zeros_like
 from .._number.space import Space
 from .dependence import mend, spoiled
-from .perturbation import perturbation, read_result, standard_for
+from .perturbation import perturbation, read_result, seeded_entries, standard_for
 from .trees import answered
 from .verification import checked_call
 
@@ -46,6 +49,23 @@ def in_one_pass(
         )
 
 
+def read_partials(
+    space: Space,
+    point: Sequence[Number],
+    entries: Sequence[Any],
+    args: tuple[Any, ...],
+    y: object,
+    f: Callable[..., Any],
+) -> Any:
+    """The rows of derivatives in y, which is f(*point, *args) for the seeded ``entries``."""
+    algebra = space.algebra
+    rows = read_result(y, space, point, standard_for(algebra), point[0].shape)
+    if len(point) > 1:
+        seed = partial(seeded_entries, entries=entries)
+        mend(rows, lambda *x: f(*x, *args), algebra, seed, standard_readout(algebra))
+    return rows
+
+
 def read_tensor(
     y: object, f: Callable[..., Any], space: Space, x: Any, args: tuple[Any, ...], order: int
 ) -> Any:
@@ -56,6 +76,14 @@ def read_tensor(
         _mend_vector(rows, is_spoiled, lambda point: f(point, *args), x, order)
     tensor = Partials(algebra, rows).tensor(order)[(slice(x.size),) * order]
     return np.moveaxis(tensor, range(order), range(-order, 0)).copy()
+
+
+def shaped(tensor: Any, variables: Shape, order: int, *, is_scalar: bool) -> Any:
+    """Give each flat axis the variables' shape. A gradient ``is_scalar``, and has no others."""
+    shape = tensor.shape[:-order]
+    if is_scalar and math.prod(shape) != 1:
+        raise ValueError(f"gradient needs a scalar f, not one of shape {shape}; use ta.jacobian")
+    return tensor.reshape((() if is_scalar else shape) + variables * order)[()]
 
 
 def _mend_vector(

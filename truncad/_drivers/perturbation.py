@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._algebra import GradedAlgebra
+from .._algebra import GradedAlgebra, multi_index
 from .._number import Number, layout
 from .._number.access import promise_of, rows_of, space_of
 from .._number.operands import (
@@ -63,6 +63,18 @@ def _seeded(space: Space, seed: NDArray[Any], x: Any, direction: Any) -> Number:
     for row in np.flatnonzero(seed != 0):
         data[row, ...] = direction * seed[row, ...]
     return wrap(space, data)
+
+
+def seeded_entries(space: Space, entries: Sequence[Any]) -> tuple[Number, ...]:
+    """Return xᵢ + εᵢ for each entry, broadcast to one shape."""
+    operands = [operand(x) for x in entries]
+    shape = common_shape([x.shape for x in operands])
+    if not any(isinstance(x, Number) for x in operands):
+        operands = unify(operands)
+    return tuple(
+        seeded(space, np.broadcast_to(x, shape), np.arange((row or 0) + 1) == (row or -1))
+        for x, row in zip(operands, multi_index.generator_rows(space.algebra))
+    )
 
 
 def unperturbed(x: Any) -> Any:

@@ -17,9 +17,9 @@ from .._number.access import algebra_of, rows_of, space_of
 from .._number.algebra import Algebra, graded, public
 from .._number.operands import operand, wrap
 from .._number.readout import Readout, standard_readout
-from .._number.scalars import Kind, each_of, kind_of, unify
+from .._number.scalars import FLOAT, Kind, each_of, kind_of, unify
 from .._number.space import join, user_space
-from .perturbation import seeded, unperturbed
+from .perturbation import ReadoutFor, seeded, unperturbed
 
 if TYPE_CHECKING:
     from .inputs import Point
@@ -178,15 +178,20 @@ class Scheme:
 
 
 class Seeding(NamedTuple):
-    """What a scheme comes to for floats: h as rows of its algebra, and how to read results."""
+    """What a scheme comes to: h as rows of its algebra, and how to read results."""
 
     algebra: GradedAlgebra
     rows: NDArray[Any]
-    readout: Readout
+    readout_for: ReadoutFor
+
+    @property
+    def readout(self) -> Readout:
+        """That of floats."""
+        return self.readout_for(FLOAT)
 
 
 def seeding_of(scheme: Scheme) -> Seeding:
-    return Seeding(scheme._algebra, scheme._rows, scheme._readout)
+    return Seeding(scheme._algebra, scheme._rows, scheme._readout_for)
 
 
 def restored_scheme(face: Algebra, rows: NDArray[Any]) -> Scheme:

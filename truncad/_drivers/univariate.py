@@ -300,10 +300,9 @@ def _along(
     algebra, rows = GradedAlgebra.truncated(order), DEFAULT_SEED[: order + 1]
     readout = standard_for(algebra) if scaled else None
     if seed is not None:
-        from .scheme import scheme_of
+        from .scheme import scheme_of, seeding_of
 
-        scheme = scheme_of(seed, order)
-        algebra, rows, readout = scheme._algebra, scheme._rows, scheme._readout_for
+        algebra, rows, readout = seeding_of(scheme_of(seed, order))
     if direction is not None:
         check_labels(labels_of([x, direction]))
 
