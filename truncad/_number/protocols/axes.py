@@ -24,6 +24,12 @@ def axes_of(axis: Any, ndim: int) -> tuple[int, ...]:
     return axes
 
 
+def check_has_axis(ndim: int, axis: Any) -> None:
+    """NumPy's sum allows an axis on a single number, and its mean and median do not."""
+    if ndim == 0 and axis not in (None, ()):
+        raise np.exceptions.AxisError(f"a single Number has no axis {axis}")
+
+
 def along_first(reduce: Callable[[Any], Any], a: Any, axis: Any, keepdims: bool) -> Any:
     """Reduce over ``axis`` by a function that reduces the first axis."""
     axes = axes_of(axis, a.ndim)

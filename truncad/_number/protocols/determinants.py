@@ -11,6 +11,7 @@ from ..operands import with_axes
 from ..recorded import holds_recorded
 from ..scalars import spread_nan
 from .linalg import check_square, inv, require_floats, solve
+from .matrices import adjoint
 from .registry import handles
 from .value_matrices import diagonalised, equilibration
 
@@ -94,7 +95,7 @@ def _turns(a: NDArray[Any]) -> tuple[NDArray[Any], ...]:
     left, pivots, right, sign = (part.astype(a.dtype) for part in diagonalised(a))
     is_low_rank = (abs(pivots[..., :-UNDIVIDED]) < NEGLIGIBLE).any(axis=-1)
     u, pivots[is_low_rank], vh = np.linalg.svd(a[is_low_rank])
-    left[is_low_rank], right[is_low_rank] = u.conj().swapaxes(1, 2), vh.conj().swapaxes(1, 2)
+    left[is_low_rank], right[is_low_rank] = adjoint(u), adjoint(vh)
     sign[is_low_rank] = np.linalg.slogdet(u @ vh)[0]
     return left, pivots, right, sign
 

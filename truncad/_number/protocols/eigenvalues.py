@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._algebra import GradedAlgebra
 from ..apply import apply
@@ -12,11 +11,12 @@ from ..number import Number
 from ..orders import FREE_SIGN, bare, change, with_order, with_values
 from ..recorded import holds_recorded
 from .closeness import REPEATED, are_repeated, first_lost, recorded_losses, spacing, spoiler
-from .graded import add_cross_terms, components
+from .graded import Rows, add_cross_terms, components
 from .jacobi import eigenpairs
 from .matrices import (
     absolute_square,
     adjoint,
+    assume_real,
     diagonal,
     inexact,
     largest,
@@ -30,7 +30,6 @@ from .value_matrices import inverses_or_nan
 # Eigenvectors that are more skewed than this make no basis to compute in.
 MAX_SKEW = 100.0
 
-Rows = NDArray[Any]
 # From the excess of (a − λ) v in each column, the changes of λ and of v that remove it.
 Correction = Callable[[Rows], tuple[Rows, Rows]]
 
@@ -106,7 +105,7 @@ def _eigh(a: Number, UPLO: Any = "L", *, with_vectors: bool = True) -> Any:
     is_upper = UPLO.upper() == "U"
     if is_recorded:
         if with_vectors:
-            np.iscomplexobj(a)  # complex points would need LAPACK's phases, and so are checked
+            assume_real(a)
         return type(plain)(*recorded_eigh(mirrored(a, is_upper=is_upper), "eigh"))
     (values, basis), algebra = plain, a._algebra
     with np.errstate(all="ignore"):

@@ -3,6 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..number import Number
 from ..operands import operand
 from ..recorded import holds_recorded
 from .matrices import inexact
-from .registry import HANDLERS, find, handles
+from .registry import handle_each
 
 TRANSFORMS = "fft ifft rfft irfft hfft ihfft fft2 ifft2 rfft2 irfft2 fftn ifftn rfftn irfftn"
 # From this many elements, a call for each row costs no more than one for all.
@@ -20,24 +21,22 @@ LARGE = 2**12
 MAX_RECORDED = 256
 
 
-def _transform(function: Callable[..., Any]) -> Callable[..., Any]:
-    def handler(a: Any, *arguments: Any, **options: Any) -> Any:
-        a = inexact(a, "np.fft")
-        if not isinstance(a, Number):
-            return function(a, *arguments, **options)
-        if holds_recorded(a):
-            return _by_matrix(lambda x: function(x, *arguments, **options), a, function.__name__)
-        call = signature.bind(a._stored, *arguments, **options)
-        call.apply_defaults()
+_signature = cache(inspect.signature)
+
+
+def _transform(function: Callable[..., Any], a: Any, *arguments: Any, **options: Any) -> Any:
+    a = inexact(a, "np.fft")
+    if not isinstance(a, Number):
+        return function(a, *arguments, **options)
+    if holds_recorded(a):
+        return _by_matrix(lambda x: function(x, *arguments, **options), a, function.__name__)
+    call = _signature(function).bind(a._stored, *arguments, **options)
+    call.apply_defaults()
+    with np.errstate(all="ignore"):
         if "axis" in call.arguments and a.ndim and a.size < LARGE:
             call.arguments["axis"] = call.arguments["axis"] % a.ndim + 1
-            with np.errstate(all="ignore"):
-                return a._like(function(*call.args, **call.kwargs))
-        with np.errstate(all="ignore"):
-            return a._like(np.stack([function(row, *arguments, **options) for row in a._stored]))
-
-    signature = inspect.signature(function)
-    return handler
+            return a._like(function(*call.args, **call.kwargs))
+        return a._like(np.stack([function(row, *arguments, **options) for row in a._stored]))
 
 
 def _by_matrix(transform: Callable[[Any], Any], a: Any, name: str) -> Any:
@@ -57,12 +56,9 @@ def _by_matrix(transform: Callable[[Any], Any], a: Any, name: str) -> Any:
     return applied(flat, 1)
 
 
-def _shift(function: Callable[..., Any]) -> Callable[..., Any]:
-    return lambda x, axes=None: operand(x).ravel()[
-        function(np.arange(x.size).reshape(x.shape), axes)
-    ]
+def _shift(function: Callable[..., Any], x: Any, axes: Any = None) -> Any:
+    return operand(x).ravel()[function(np.arange(x.size).reshape(x.shape), axes)]
 
 
-for name in TRANSFORMS.split():
-    handles(f"fft.{name}")(_transform(getattr(np.fft, name)))
-HANDLERS.update({function: _shift(function) for function in find("fft.fftshift fft.ifftshift")})
+handle_each(" ".join(f"fft.{name}" for name in TRANSFORMS.split()), _transform)
+handle_each("fft.fftshift fft.ifftshift", _shift)

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from ..._algebra import GradedAlgebra
 
-Product = Callable[[NDArray[Any], NDArray[Any]], NDArray[Any]]
+Rows = NDArray[Any]  # of coefficients or of values, for some or all basis elements
+Product = Callable[[Rows, Rows], Rows]
 
 
 def components(algebra: GradedAlgebra) -> Iterator[tuple[int, slice]]:
@@ -20,11 +21,11 @@ def components(algebra: GradedAlgebra) -> Iterator[tuple[int, slice]]:
 def add_cross_terms(
     algebra: GradedAlgebra,
     degree: int,
-    total: NDArray[Any],
-    a: NDArray[Any],
-    b: NDArray[Any],
+    total: Rows,
+    a: Rows,
+    b: Rows,
     product: Product = np.matmul,
-) -> NDArray[Any]:
+) -> Rows:
     """Add to ``total``, the rows of one degree, the terms of a·b that involve no value.
 
     a and b have one number of axes, and ``product`` broadcasts over the first.
@@ -51,9 +52,7 @@ def add_cross_terms(
     return total
 
 
-def multiplied(
-    algebra: GradedAlgebra, a: NDArray[Any], b: NDArray[Any], product: Product = np.matmul
-) -> NDArray[Any]:
+def multiplied(algebra: GradedAlgebra, a: Rows, b: Rows, product: Product = np.matmul) -> Rows:
     """Return the rows of a·b. Either may be just a row of values."""
     if len(a) == 1 or len(b) == 1:
         return product(a, b)
@@ -64,7 +63,7 @@ def multiplied(
     return result
 
 
-def cross_product(algebra: GradedAlgebra, a: NDArray[Any], b: NDArray[Any]) -> NDArray[Any]:
+def cross_product(algebra: GradedAlgebra, a: Rows, b: Rows) -> Rows:
     """Return the rows of a @ b for values of zero, which no inf or NaN then multiplies."""
     result = np.zeros((len(a), *np.matmul(a[0], b[0]).shape), np.result_type(a, b))
     for degree, rows in components(algebra):

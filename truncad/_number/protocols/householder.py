@@ -10,11 +10,9 @@ from ..number import Number
 from ..orders import bare, with_values
 from ..recorded import holds_recorded
 from .closeness import spoiler
-from .graded import add_cross_terms, components
-from .matrices import EPSILON, adjoint, diagonal, inexact, on_dummy, undefined
+from .graded import Rows, add_cross_terms, components
+from .matrices import EPSILON, adjoint, assume_real, diagonal, inexact, on_dummy, undefined
 from .registry import handles
-
-Rows = NDArray[Any]
 
 
 @handles("linalg.qr")
@@ -114,7 +112,7 @@ def _complete(q: Any, r: Any, plain: Any) -> Any:
 
 def reflected(a: Any) -> tuple[Any, Any]:
     """The reduced q and r of real recorded matrices."""
-    np.iscomplexobj(a)  # complex points are checked
+    assume_real(a)
     size, count = a.shape[-2], min(a.shape[-2:])
     r, reflections, signs, is_lost = a.copy(), [], [], False
     for k in range(count):

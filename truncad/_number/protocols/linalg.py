@@ -1,4 +1,4 @@
-"""Linear systems and determinants. The value is factorised once; the rest goes by degree."""
+"""Linear systems, inverses and powers. The value is factorised once; the rest goes by degree."""
 
 import operator
 from typing import Any

@@ -58,6 +58,11 @@ def as_given(result: Any, given: object) -> Any:
     return elements
 
 
+def assume_real(a: Any) -> None:
+    """The question makes a recording check its complex points, which need LAPACK's phases."""
+    np.iscomplexobj(a)
+
+
 def on_dummy(function: Any, a: Any, *arguments: Any, **options: Any) -> Any:
     """NumPy's result on floats of a recorded matrix's shape, for its errors and its type."""
     floats = np.broadcast_to(np.eye(*a.shape[-2:]), a.shape) if a.ndim > 1 else np.ones(a.shape)

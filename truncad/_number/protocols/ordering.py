@@ -7,7 +7,7 @@ import numpy as np
 
 from ..operands import operand, value_of
 from ..ties import settled, settled_extreme
-from .axes import along_first
+from .axes import along_first, check_has_axis
 from .registry import handles
 
 
@@ -74,8 +74,7 @@ def _ranked(items: Any) -> Any:
 
 def _along_samples(statistic: Any, a: Any, axis: Any, keepdims: bool) -> Any:
     a = operand(a)
-    if a.ndim == 0 and axis not in (None, ()):
-        raise np.exceptions.AxisError(f"a single Number has no axis {axis}")
+    check_has_axis(a.ndim, axis)
     return along_first(statistic, a, axis, keepdims)
 
 

@@ -1,26 +1,22 @@
-"""Sums, products, moments and differences along axes."""
+"""Sums, products and moments along axes."""
 
 import math
 from collections.abc import Callable
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 
 from ..operands import align, operand, trace_of, value_of, wrap_if
 from . import linear_maps
-from .axes import along_first, axes_of
+from .axes import along_first, axes_of, check_has_axis
 from .ranges import MODERATE, homogeneous, largest_exponent, multiplying
 from .registry import handles
 
 
 @handles("sum")
 def _sum(
-    a: Any,
-    axis: Any = None,
-    keepdims: bool = False,
-    initial: Any = None,
-    where: Any = True,
+    a: Any, axis: Any = None, keepdims: bool = False, initial: Any = None, where: Any = True
 ) -> Any:
     a = operand(a if where is True else np.where(where, a, 0))
     axes = axes_of(axis, a.ndim)
@@ -34,11 +30,7 @@ def _sum(
 
 @handles("prod")
 def _prod(
-    a: Any,
-    axis: Any = None,
-    keepdims: bool = False,
-    initial: Any = None,
-    where: Any = True,
+    a: Any, axis: Any = None, keepdims: bool = False, initial: Any = None, where: Any = True
 ) -> Any:
     a = operand(a if where is True else np.where(where, a, 1))
     product = along_first(_product, a, axis, keepdims)
@@ -125,16 +117,15 @@ def _running_product(a: Any, multiply: Callable[[Any, Any], Any]) -> Any:
     return result
 
 
-def _cumulative(scan: Any, identity: int) -> Any:
-    def handler(x: Any, axis: Any = None, include_initial: bool = False) -> Any:
-        result = scan(x, axis)
-        return np.insert(result, 0, identity, axis) if include_initial else result
+def _cumulative(
+    scan: Any, identity: int, x: Any, axis: Any = None, include_initial: bool = False
+) -> Any:
+    result = scan(x, axis)
+    return np.insert(result, 0, identity, axis) if include_initial else result
 
-    return handler
 
-
-handles("cumulative_sum")(_cumulative(_cumsum, 0))
-handles("cumulative_prod")(_cumulative(_cumprod, 1))
+handles("cumulative_sum")(partial(_cumulative, _cumsum, 0))
+handles("cumulative_prod")(partial(_cumulative, _cumprod, 1))
 
 
 def _count(a: Any, axis: Any, keepdims: bool, where: Any) -> Any:
@@ -145,23 +136,16 @@ def _count(a: Any, axis: Any, keepdims: bool, where: Any) -> Any:
 
 @handles("mean")
 def _mean_as_numpy(a: Any, axis: Any = None, **options: Any) -> Any:
-    if np.ndim(a) == 0 and axis not in (None, ()):  # though sum and nanmean allow it
-        raise np.exceptions.AxisError(f"a single Number has no axis {axis}")
+    check_has_axis(np.ndim(a), axis)
     return _mean(a, axis, **options)
 
 
-def _mean(
-    a: Any,
-    axis: Any = None,
-    keepdims: bool = False,
-    where: Any = True,
-) -> Any:
+def _mean(a: Any, axis: Any = None, keepdims: bool = False, where: Any = True) -> Any:
     a = operand(a)
     return _sum(a, axis, keepdims, where=where) / _count(a, axis, keepdims, where)
 
 
-@handles("var")
-def _var(
+def _spread(
     a: Any,
     axis: Any = None,
     ddof: float = 0,
@@ -169,74 +153,48 @@ def _var(
     where: Any = True,
     mean: Any = None,
     correction: float = 0,
+    *,
+    is_root: bool,
 ) -> Any:
-    deviation = _deviation(a, axis, where, mean)
-    return _mean_square(deviation, axis, ddof + correction, keepdims, where)
-
-
-@handles("std")
-def _std(
-    a: Any,
-    axis: Any = None,
-    ddof: float = 0,
-    keepdims: bool = False,
-    where: Any = True,
-    mean: Any = None,
-    correction: float = 0,
-) -> Any:
-    deviation = _deviation(a, axis, where, mean)
-    return homogeneous(
-        lambda x: np.sqrt(_mean_square(x, axis, ddof + correction, keepdims, where)),
-        deviation,
-        axes_of(axis, deviation.ndim),
-    )
-
-
-def _deviation(a: Any, axis: Any, where: Any, mean: Any) -> Any:
+    """The variance, or its root."""
     a = operand(a)
     if mean is None:
         mean = _mean(a, axis, True, where)
-    return a - mean if where is True else np.where(where, a - mean, 0)
+    deviation = a - mean if where is True else np.where(where, a - mean, 0)
+    freedom = np.maximum(_count(deviation, axis, keepdims, where) - (ddof + correction), 0)
 
+    def variance(x: Any) -> Any:
+        return _sum(squared_size(x), axis, keepdims) / freedom
 
-def _mean_square(x: Any, axis: Any, ddof: float, keepdims: bool, where: Any) -> Any:
-    freedom = np.maximum(_count(x, axis, keepdims, where) - ddof, 0)
-    return _sum(squared_size(x), axis, keepdims) / freedom
+    if not is_root:
+        return variance(deviation)
+    return homogeneous(lambda x: np.sqrt(variance(x)), deviation, axes_of(axis, deviation.ndim))
 
 
 def squared_size(a: Any) -> Any:
     return np.square(a.real) + np.square(a.imag) if np.iscomplexobj(a) else np.square(a)
 
 
-def _skipping_nan(function: Any) -> Any:
-    return lambda a, *rest, where=True, **options: function(
-        a, *rest, where=where & ~np.isnan(a), **options
-    )
+def _skipping_nan(reduction: Any, a: Any, *rest: Any, where: Any = True, **options: Any) -> Any:
+    return reduction(a, *rest, where=where & ~np.isnan(a), **options)
 
 
-for _name, _function in {
-    "sum": _sum,
-    "prod": _prod,
-    "mean": _mean,
-}.items():
-    handles(f"nan{_name}")(_skipping_nan(_function))
-
-
-def _nan_spread(spread: Any) -> Any:
+def _nan_spread(a: Any, axis: Any = None, *, where: Any = True, **options: Any) -> Any:
     """Unlike var, nanvar gives NaN where no degree of freedom is left."""
-
-    def handler(a: Any, axis: Any = None, *, where: Any = True, **options: Any) -> Any:
-        where = where & ~np.isnan(a)
-        taken = options.get("ddof", 0) + options.get("correction", 0)
-        is_spent = _count(a, axis, options.get("keepdims", False), where) <= taken
-        result = spread(a, axis, where=where, **options)
-        return np.where(is_spent, result * np.nan, result) if np.any(is_spent) else result
-
-    return handler
+    where = where & ~np.isnan(a)
+    taken = options.get("ddof", 0) + options.get("correction", 0)
+    is_spent = _count(a, axis, options.get("keepdims", False), where) <= taken
+    result = _spread(a, axis, where=where, **options)
+    return np.where(is_spent, result * np.nan, result) if np.any(is_spent) else result
 
 
-handles("nanvar")(_nan_spread(_var))
-handles("nanstd")(_nan_spread(_std))
+handles("var")(partial(_spread, is_root=False))
+handles("std")(partial(_spread, is_root=True))
+handles("nanvar")(partial(_nan_spread, is_root=False))
+handles("nanstd")(partial(_nan_spread, is_root=True))
+handles("nansum")(partial(_skipping_nan, _sum))
+handles("nanprod")(partial(_skipping_nan, _prod))
+handles("nanmean")(partial(_skipping_nan, _mean))
 
 
 @handles("average")

@@ -1,6 +1,7 @@
 """The table of NumPy functions that have a rule, and the options that they all share."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -36,6 +37,12 @@ def handles(names: str, *, elementwise: bool = False) -> Callable[[Handler], Han
         return handler
 
     return register
+
+
+def handle_each(names: str, handler: Callable[..., Any], *leading: Any) -> None:
+    """Register a handler that is called with ``leading``, NumPy's function and its arguments."""
+    for function in find(names):
+        HANDLERS[function] = partial(handler, *leading, function)
 
 
 def check_dtype(dtype: Any) -> None:

@@ -5,7 +5,6 @@ its errors. The coefficients then follow their positions.
 """
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from .. import layout
 from ..number import Number
 from ..operands import align, operand, trace_of, wrap_if
 from ..scalars import zeros_like
-from .registry import HANDLERS, deliver, find, handles
+from .registry import deliver, handle_each, handles
 
 # These return views where they can. Their first argument is the array.
 VIEWS = """
@@ -88,12 +87,12 @@ def _with_positions(
     return positions, given, replaced
 
 
-def _copy(function: Any, slots: dict[int, str], *arguments: Any, **options: Any) -> Any:
+def _copy(slots: dict[int, str], function: Any, *arguments: Any, **options: Any) -> Any:
     positions, given, _ = _with_positions(slots, arguments, options)
     return positions.gather(function(*given, **options))
 
 
-def _in_place(function: Any, slots: dict[int, str], *arguments: Any, **options: Any) -> None:
+def _in_place(slots: dict[int, str], function: Any, *arguments: Any, **options: Any) -> None:
     target = arguments[0] if arguments else options[slots[0]]
     positions, given, (changed, _) = _with_positions(slots, arguments, options)
     function(*given, **options)
@@ -136,21 +135,21 @@ def _lying_like(positions: NDArray[np.intp], values: NDArray[Any]) -> NDArray[np
     """The positions with the values' order of axes, and with a gap if those have gaps."""
     if values.flags.c_contiguous:
         return positions
-    walk = np.nditer([values, None], ["refs_ok"], op_dtypes=[values.dtype, np.intp])
-    order = layout.order_of(walk.operands[1])
     if values.flags.f_contiguous:
         return np.asfortranarray(positions)
+    walk = np.nditer([values, None], ["refs_ok"], op_dtypes=[values.dtype, np.intp])
+    order = layout.order_of(walk.operands[1])
     spaced = np.empty((*(values.shape[axis] for axis in order), 2), np.intp)[..., 0]
     spaced = spaced.transpose(np.argsort(order))
     spaced[...] = positions
     return spaced
 
 
-HANDLERS.update({function: partial(_view, function) for function in find(VIEWS)})
-HANDLERS.update({function: partial(_join, function) for function in find(JOINS)})
+handle_each(VIEWS, _view)
+handle_each(JOINS, _join)
 for handler, groups in [(_copy, COPIES), (_in_place, IN_PLACE)]:
     for names, slots in groups.items():
-        HANDLERS.update({function: partial(handler, function, slots) for function in find(names)})
+        handle_each(names, handler, slots)
 
 
 def _each(function: Any, *arrays: Any) -> Any:
@@ -160,7 +159,7 @@ def _each(function: Any, *arrays: Any) -> Any:
     return results[0] if len(results) == 1 else tuple(results)
 
 
-HANDLERS.update({f: partial(_each, f) for f in find("atleast_1d atleast_2d atleast_3d")})
+handle_each("atleast_1d atleast_2d atleast_3d", _each)
 
 
 @handles("broadcast_arrays")
@@ -172,7 +171,7 @@ def _broadcast_arrays(*arrays: Any, subok: bool = False) -> Any:
 
 @handles("diag")
 def _diag(v: Any, k: int = 0) -> Any:
-    return np.diagonal(v, k) if v.ndim == 2 else _copy(np.diag, {0: "v"}, v, k)
+    return np.diagonal(v, k) if v.ndim == 2 else _copy({0: "v"}, np.diag, v, k)
 
 
 @handles("meshgrid")

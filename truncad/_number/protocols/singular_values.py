@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._algebra import GradedAlgebra
 from ..number import Number
@@ -11,11 +10,12 @@ from ..orders import bare, change, with_order, with_values
 from ..recorded import holds_recorded
 from .closeness import are_repeated, first_lost, spacing, spoiler
 from .eigenvalues import phase_keeping_real, recorded_eigh, withheld
-from .graded import add_cross_terms, components
+from .graded import Rows, add_cross_terms, components
 from .jacobi import TINY, eigenpairs
 from .matrices import (
     EPSILON,
     adjoint,
+    assume_real,
     diagonal,
     inexact,
     mirrored,
@@ -24,8 +24,6 @@ from .matrices import (
     zero_or_nan,
 )
 from .registry import handles
-
-Rows = NDArray[Any]
 
 
 def is_zero(values: Any, shape: tuple[int, ...]) -> Any:
@@ -73,7 +71,7 @@ def _svd(
         if compute_uv and full_matrices and a.shape[-1] != a.shape[-2]:
             raise TypeError("compile cannot record a full basis; pass full_matrices=False")
         if compute_uv:
-            np.iscomplexobj(a)  # complex points would need LAPACK's phases, and so are checked
+            assume_real(a)
         parts = _recorded_svd(mirrored(a, is_upper=False) if hermitian else a)
         return type(plain)(*parts) if compute_uv else parts[1]
     plain = np.linalg.svd(a._values(), full_matrices and compute_uv, True, hermitian)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..number import Number
 from ..operands import value_of
-from .registry import HANDLERS, find, handles
+from .registry import handle_each, handles
 
 ON_VALUES = """
     all allclose any argmax argmin argpartition argsort argwhere array_equal array_equiv
@@ -22,14 +22,11 @@ def values_in(x: Any) -> Any:
     return value_of(x) if isinstance(x, Number) else x
 
 
-def _on_values(function: Any) -> Any:
-    def handler(*arguments: Any, **options: Any) -> Any:
-        return function(*values_in(arguments), **{k: values_in(v) for k, v in options.items()})
-
-    return handler
+def _on_values(function: Any, *arguments: Any, **options: Any) -> Any:
+    return function(*values_in(arguments), **{k: values_in(v) for k, v in options.items()})
 
 
-HANDLERS.update({function: _on_values(function) for function in find(ON_VALUES)})
+handle_each(ON_VALUES, _on_values)
 handles("iscomplexobj")(lambda x: x._is_complex())
 handles("isrealobj")(lambda x: not x._is_complex())
 handles("result_type", elementwise=True)(lambda *operands: np.dtype(object))
