@@ -1,6 +1,7 @@
 """Known solutions, and right-hand sides as people write them."""
 
 import math
+import numbers
 
 import mpmath
 import numpy as np
@@ -145,6 +146,24 @@ def test_args_that_are_frozen_are_never_stale():
     ode, table = ta.ODE(lambda t, y, k, d: math.sqrt(k) * d["rate"]), {"rate": 1}
     for k, table["rate"] in (4.0, 1), (9.0, 1), (9.0, 5):
         assert ode.solve((0, 1), [0], args=(k, table)).y[0, -1] == math.sqrt(k) * table["rate"]
+
+
+@pytest.mark.parametrize(
+    ("rate", "shape", "runs"),
+    [
+        (lambda k: k if isinstance(k, float) else 0.0, (), 1),
+        (lambda k: k if isinstance(k, numbers.Real) and np.isscalar(k) else 0.0, (), 1),
+        (lambda k: k[0] if isinstance(k, np.ndarray) and not np.isscalar(k) else 0.0, (2,), 1),
+        (lambda k: math.fabs(k) if isinstance(k, float) else 0.0, (), 4),  # which freezes k
+    ],
+)
+def test_args_pass_for_their_own_type(rate, shape, runs):
+    calls = []
+    ode = ta.ODE(lambda t, y, k: calls.append(t) or -rate(k) * y)
+    for k in 2.0, 3.0:
+        r = ode.solve((0, 1), [1.0], args=(np.full(shape, k) if shape else k,))
+        assert_allclose(r.y[0, -1], math.exp(-k), rtol=1e-14)
+    assert len(calls) == runs
 
 
 def test_roots_primitives_and_drivers_in_the_right_hand_side():

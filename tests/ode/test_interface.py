@@ -148,6 +148,17 @@ def test_bad_input_is_named(change, kind, text):
         ta.solve_ivp(**{"fun": circle, "t_span": (0, 1), "y0": [0, 1]} | change)
 
 
+def unpacking(t, y):
+    x, v = y
+    return v, -x
+
+
+@pytest.mark.parametrize("fun", [circle, unpacking, lambda t, y: np.eye(2) @ y])
+def test_a_column_that_is_meant_as_one_system_is_named(fun):
+    with pytest.raises((IndexError, ValueError), match=r"last axis of y0 .* np\.ravel\(y0\)"):
+        ta.solve_ivp(fun, (0, 1), [[0.0], [1.0]])
+
+
 def test_compile_refuses_a_solve():
     with pytest.raises(TypeError, match="compile"):
         ta.compile(lambda x: ta.solve_ivp(circle, (0, 1), [x, 0]).y[0, -1], 1)(1.0)

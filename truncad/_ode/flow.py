@@ -19,7 +19,7 @@ from .._number.operands import align, stack, value_of, wrap_if
 from .._number.scalars import zeros_like
 from .._number.space import Space
 from .._reference.field import Field
-from .plain_guards import horner, is_finite
+from .arithmetic import horner, is_finite
 from .problem import STATE, TIME, UNIT, Real
 from .scalars import Numbers, Plain
 from .series import Point, expanded
@@ -95,6 +95,7 @@ class Flow:
         if self._space is None or not len(records):
             return times, states
         series = self._series_at(records)
+        # An event's record has the guard that is 0 in place of the unit.
         guards = self._system.equations + times_of(records, UNIT).astype(int)
         places = np.arange(len(records))
         terms = [stack([*degree, times])[guards, places] for degree in series]

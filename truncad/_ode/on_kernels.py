@@ -19,7 +19,7 @@ from .._backends.stepper.engines import Engine, choice_for
 from .._settings import available_cores
 from .packing import VECTOR, length_of, packed
 from .plan import Plan
-from .problem import SLACK, Course, Problem
+from .problem import END_HEAD, SLACK, Course, Problem
 
 # As struct Settings in csrc/stepper.pyx.
 SETTINGS = struct.Struct("17q8d")
@@ -43,7 +43,8 @@ class _Source:
 
     def __init__(self, layout: Layout, program_width: int, *lists: NDArray[Any]) -> None:
         self.width, self.code = layout.systems, (layout.outputs, *lists)
-        self.settings = program_width, *layout[1:-1], len(lists[0]), len(layout.outputs)
+        sizes = layout.size, layout.degree_gap, layout.first_guard
+        self.settings = program_width, *sizes, len(lists[0]), len(layout.outputs)
 
     @staticmethod
     def of_floats(plan: Plan, width: int, backend: str) -> _Source:
@@ -101,7 +102,7 @@ def course_of(problem: Problem, backend: str, threads: int | None) -> Course:
         problem.start, problem.end, control.tolerance, control.log_tolerance, control.log_safety,
         control.first_step, control.max_step, SLACK,
     )  # fmt: skip
-    ends, outputs = np.empty((count, 4 + size)), np.empty((count, len(problem.times), size))
+    ends, outputs = np.empty((count, END_HEAD + size)), np.empty((count, len(problem.times), size))
     arrays = (
         problem.table, control.rtol, control.atol, problem.parameters,
         problem.starts, problem.times, outputs, ends,
@@ -139,11 +140,8 @@ def course_of(problem: Problem, backend: str, threads: int | None) -> Course:
         on_threads(work, threads, stop)
     else:
         work()
-    points, steps, events = logs[0] if len(logs) == 1 else map(bytearray().join, zip(*logs))
-    series = 4 + problem.starts.shape[1] * (control.order + 1)
-    return Course(
-        ends, outputs, _rows(points, 2 + size), _rows(steps, series), _rows(events, 2 + size)
-    )
+    joined = logs[0] if len(logs) == 1 else map(bytearray().join, zip(*logs))
+    return Course(ends, outputs, *map(_rows, joined, problem.log_lengths))
 
 
 def _rows(log: bytearray, length: int) -> NDArray[np.float64]:

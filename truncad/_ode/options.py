@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._limits import whole_number
+from .._number.hints import Operand
 from .._number.operands import operand, value_of
 from .._number.scalars import Kind, each_of, is_complex, kind_of
 from .problem import Control, Real, order_for
@@ -20,6 +22,19 @@ REALS = int, float, np.bool_, np.integer, np.floating
 SCIPY_METHODS = "RK23", "RK45", "DOP853", "Radau", "BDF", "LSODA"
 # What only SciPy's implicit methods need.
 UNUSED_OPTIONS = frozenset({"jac", "jac_sparsity", "lband", "uband", "min_step"})
+
+
+class Limits(NamedTuple):
+    """The options that bound the steps, as they were given."""
+
+    rtol: Operand | None = None
+    atol: Operand | None = None
+    first_step: float | None = None
+    max_step: float = math.inf
+    max_steps: int | None = None
+
+
+NO_LIMITS = Limits()
 
 
 def check_method(method: Any, options: Iterable[str]) -> None:
@@ -108,22 +123,22 @@ def check_not_recorded(kind: Kind) -> None:
         )
 
 
-@lru_cache(maxsize=64)
-def default_control(equations: int) -> Control:
-    return control_of(equations, float, EPSILON, None, None, None, math.inf, None)
-
-
 def control_of(
-    equations: int,
-    real: Callable[[Any], Real],
-    epsilon: Real,
-    rtol: Any,
-    atol: Any,
-    first_step: Any,
-    max_step: Any,
-    max_steps: Any,
+    equations: int, real: Callable[[Any], Real], epsilon: Real, limits: Limits
 ) -> Control:
     """``real`` converts to the problem's precision, and no rtol is below ``epsilon``."""
+    if real is float and all(map(operator.is_, limits, NO_LIMITS)):
+        return _default_control(equations)
+    return _control(equations, real, epsilon, limits)
+
+
+@lru_cache(maxsize=64)
+def _default_control(equations: int) -> Control:
+    return _control(equations, float, EPSILON, NO_LIMITS)
+
+
+def _control(equations: int, real: Callable[[Any], Real], epsilon: Real, limits: Limits) -> Control:
+    rtol, atol, first_step, max_step, max_steps = limits
 
     def per_equation(given: Any, name: str) -> NDArray[Any]:
         own = value_of(epsilon if given is None else given)

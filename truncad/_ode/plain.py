@@ -12,31 +12,30 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .plain_guards import Guards, horner, is_finite
-from .problem import SLACK, STATE, Course, Problem, Real, Status
+from .arithmetic import horner, is_finite
+from .plain_guards import Guards
+from .problem import END_HEAD, SLACK, STATE, Course, Problem, Real, Status
 from .switches import Kind
 
 # From the time, the unit, the state by rows and the modes, to series[row, degree, function].
 Expander = Callable[[Real, Real, NDArray[Any], list[Real]], NDArray[Any]]
-# So many steps may be stiff or rough, if ten times as many would remain.
+# So many steps may be stiff or rough, if ten times as many would remain. A step in Python
+# is slow, so they are fewer than on the kernels.
 PATIENCE = 1000
 
 
 def course_of(problem: Problem, expand: Expander, epsilon: Real) -> Course:
     dtype, size = problem.starts.dtype, problem.record_size
     logs: tuple[list[Any], ...] = [], [], []
-    ends = np.empty((len(problem.starts), 4 + size), dtype)
+    ends = np.empty((len(problem.starts), END_HEAD + size), dtype)
     outputs = np.zeros((len(ends), len(problem.times), size), dtype)
     with np.errstate(all="ignore"):
         for system in range(len(ends)):
             run = _Run(problem, expand, epsilon, system, outputs[system], logs)
             status = run.to_the_end()
             ends[system] = [int(status), run.steps, run.evaluations, run.next_time, *run.record()]
-    series = 4 + problem.starts.shape[1] * (problem.control.order + 1)
-    lengths = 2 + size, series, 2 + size
-    return Course(
-        ends, outputs, *(np.array(x, dtype).reshape(-1, n) for x, n in zip(logs, lengths))
-    )
+    rows = (np.array(x, dtype).reshape(-1, n) for x, n in zip(logs, problem.log_lengths))
+    return Course(ends, outputs, *rows)
 
 
 class _Run:

@@ -9,20 +9,9 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from .arithmetic import horner, is_finite
 from .problem import Real
 from .switches import Kind
-
-
-def is_finite(x: Any) -> Any:
-    """For mpmath's numbers too."""
-    return x - x == 0
-
-
-def horner(terms: Any, x: Any) -> Any:
-    total = terms[-1]
-    for k in range(len(terms) - 2, -1, -1):
-        total = total * x + terms[k]
-    return total
 
 
 class Guards:

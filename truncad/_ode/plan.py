@@ -21,7 +21,7 @@ from .._reference.field import Field
 from .._rules import Term
 from .series import NO_RULE_OF_ITS_OWN
 from .switches import Switched
-from .templates import Kind, Template, template_of
+from .templates import OperationKind, Template, template_of
 
 ARITHMETIC: dict[str, Callable[..., Symbol]] = {
     "add": operator.add, "subtract": operator.sub, "multiply": operator.mul,
@@ -31,7 +31,7 @@ ARITHMETIC: dict[str, Callable[..., Symbol]] = {
 
 @dataclass(eq=False)
 class Operation:
-    kind: Kind
+    kind: OperationKind
     template: Template
     operands: list[Node]  # those that are series
     values: list[Symbol]  # for the template's
@@ -86,7 +86,7 @@ class Plan:
             numbers = (int(node.alpha), node.detail)[: 1 + (node.op == "chain")]
         elif node.op == "power" and node.operands[1].op == "constant":
             numbers = (node.operands[1].alpha,)
-        kind = Kind(node.op, tops + (0,) * (len(values) - len(tops)), node.top, numbers)
+        kind = OperationKind(node.op, tops + (0,) * (len(values) - len(tops)), node.top, numbers)
         template = template_of(kind, self.order if node.top else 0)
         own: dict[Symbol, Symbol] = {}
         for x in template.steps:

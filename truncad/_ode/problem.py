@@ -16,6 +16,8 @@ from .system import System
 Real = Any
 # A record is a point of a solution: these, then the state by rows of the algebra, then the modes.
 TIME, UNIT, STATE = range(3)
+# So many numbers come first in a row of a `Course`: before a record, or before a piece's series.
+END_HEAD, LOG_HEAD, PIECE_HEAD = 4, 2, 4
 # A step is taken again if its slope at the end, times its length, is off by so many tolerances.
 # What the series leaves out makes up less than one; a hidden term or a kink makes many.
 SLACK = 100.0
@@ -81,6 +83,12 @@ class Problem(NamedTuple):
     @property
     def record_size(self) -> int:
         return STATE + int(self.starts.shape[1]) + len(self.table)
+
+    @property
+    def log_lengths(self) -> tuple[int, int, int]:
+        """Of a row of the points, the pieces and the events."""
+        point = LOG_HEAD + self.record_size
+        return point, PIECE_HEAD + self.starts.shape[1] * (self.control.order + 1), point
 
 
 class Course(NamedTuple):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
@@ -17,6 +18,8 @@ from .._compile.tracing import entries_in
 from .._drivers.perturbation import explain
 from .._number import Number, recorded
 from .._number.access import rows_of, space_of
+from .._number.frames import package_running
+from .._number.numpy_hooks import plain_class
 
 # A longer array of floats is more likely a table than parameters, and is frozen.
 MAX_PARAMETERS = 64
@@ -74,6 +77,27 @@ def record(
         except Exception:
             pass
     return _System(fun, events, equations, args, takes_floats=False).finished()
+
+
+class _Argument(recorded.Recorded):
+    """A parameter. To `isinstance` it is the float or the ndarray that was given.
+
+    If `fun` goes on to do what only those can, `record` freezes them.
+    """
+
+    __slots__ = ()
+
+    def __init__(self, elements: NDArray[np.object_]) -> None:
+        self._adopt(recorded.SPACE, elements[None])
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        """`isinstance` falls back on this. The packages that handle Numbers must see one."""
+        frame = sys._getframe(1)
+        if package_running(frame) == "abc" and frame.f_back:  # as for numbers.Real
+            frame = frame.f_back
+        is_inner = package_running(frame) in ("truncad", "numpy", "scipy")
+        return type(self) if is_inner and frame.f_code.co_name != "isscalar" else plain_class(self)
 
 
 class _System(Recording):
@@ -148,7 +172,7 @@ class _System(Recording):
             if self._takes_floats and is_parameter(x):
                 elements, is_open = np.array(x, object), _is_open(np.asarray(x))
                 elements[is_open] = self._arguments(first, int(is_open.sum()))
-                x, first = recorded.of(elements), first + int(is_open.sum())
+                x, first = _Argument(elements), first + int(is_open.sum())
             args.append(recorded.adopted(x) if isinstance(x, Number) else x)
         t = recorded.of(self._arguments(0, 1).reshape(()))
         try:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._number import Number
 from .flow import Flow, nilpotent_part, times_of
-from .problem import TIME, Course, Problem, Status
+from .problem import END_HEAD, LOG_HEAD, PIECE_HEAD, TIME, Course, Problem, Status
 from .result import OdeResult, Solution
 
 MESSAGES: dict[int, str] = {
@@ -56,7 +56,8 @@ class Report:
         elif shape or self._problem.algebra.top:
             t, y = self._with_ends(span, y0)
         else:
-            t, y = times_of(course.points, 2 + TIME), self._flow.states(course.points[:, 2:])
+            records = course.points[:, LOG_HEAD:]
+            t, y = times_of(records), self._flow.states(records)
         t_events, y_events = (None, None) if events is None else self._events(events)
         if shape:
             counts = times_of(course.ends[:, :3], slice(None)).astype(int).T.reshape(3, *shape)
@@ -87,7 +88,7 @@ class Report:
         message = MESSAGES[why]
         if why in CODES:
             return message
-        message = message.format(t=self._course.ends[system, 4 + TIME].real)
+        message = message.format(t=self._course.ends[system, END_HEAD + TIME].real)
         if why == Status.NOT_FINITE:
             for kind, text in self._problem.system.failures[:3]:
                 message += f" It is also NaN where it would raise {kind.__name__}: {text}"
@@ -107,24 +108,24 @@ class Report:
     def _with_ends(self, span: tuple[Any, Any], y0: Any) -> tuple[Any, Any]:
         """The start and the end, which may be Numbers, and for one system the steps between."""
         course, flow, shape = self._course, self._flow, self._shape
-        why, records = times_of(course.ends, 0), course.ends[:, 4:]
+        why, records = times_of(course.ends, 0), course.ends[:, END_HEAD:]
         t, y = times_of(records).copy(), flow.states(records)
         if isinstance(span[1], Number) and (done := why == Status.FINISHED).any():
             t = np.where(done, span[1], t)
             y[done] = flow.shifted(records[done], nilpotent_part(span[1]))
         if self._problem.algebra.top and (ended := why == Status.TERMINATED).any():
-            systems, guards = times_of(course.events, slice(2)).astype(int).T
+            systems, guards = times_of(course.events, slice(LOG_HEAD)).astype(int).T
             terminal = np.flatnonzero(self._problem.table[guards, 2] < math.inf)
             last = dict(zip(systems[terminal].tolist(), terminal.tolist()))
             chosen = [last[system] for system in np.flatnonzero(ended).tolist()]
-            times, y[ended] = flow.at_events(course.events[chosen, 2:])
+            times, y[ended] = flow.at_events(course.events[chosen, LOG_HEAD:])
             t = np.where(ended, times[np.cumsum(ended) - 1], t)
         if shape:
             t = np.stack([np.broadcast_to(span[0], shape), t.reshape(shape)], axis=-1)
             return t, np.stack([y0, y.reshape(y0.shape)], axis=-2)
         # With no step taken, the end may still differ from the start in its derivatives.
         has_end = len(course.points) > 1 or why[0] <= Status.TERMINATED
-        between, moved = course.points[1:-1, 2:], slice(int(has_end))
+        between, moved = course.points[1:-1, LOG_HEAD:], slice(int(has_end))
         t = np.concatenate([np.reshape(span[0], 1), times_of(between), t[moved]])
         return t, np.concatenate([y0[None], flow.states(between), y[moved]])
 
@@ -133,7 +134,7 @@ class Report:
         t_events, y_events = [], []
         for guard in range(guards - count, guards):
             own = log[log[:, 1] == guard]
-            t, y = self._flow.at_events(own[:, 2:])
+            t, y = self._flow.at_events(own[:, LOG_HEAD:])
             if self._shape:
                 systems = times_of(own, 0).astype(int)
                 turns = np.arange(len(own)) - np.searchsorted(systems, systems)
@@ -153,14 +154,14 @@ class Report:
             terms = np.zeros((len(idle), *shape), pieces.dtype)
             terms[:, :, 0] = problem.starts[idle].reshape(len(idle), shape[0], -1)
             if problem.start == problem.end:  # and its series, for a time that is a Number
-                for own, record in zip(terms, ends[idle, 4:]):
+                for own, record in zip(terms, ends[idle, END_HEAD:]):
                     own[:, 1:] = self._flow.series_from(record, problem.control.order)[:, 1:]
             heads = np.array([(system, problem.start, 0, 1) for system in idle], pieces.dtype)
             pieces = np.concatenate([pieces, np.hstack([heads, terms.reshape(len(idle), -1)])])
         pieces = _by_system(pieces)
-        rows = pieces[:, 4:].reshape(-1, *shape).transpose(1, 2, 0, 3)
-        last = times_of(ends, 4 + TIME).reshape(self._shape)
-        heads = times_of(pieces, slice(4)).copy()
+        rows = pieces[:, PIECE_HEAD:].reshape(-1, *shape).transpose(1, 2, 0, 3)
+        last = times_of(ends, END_HEAD + TIME).reshape(self._shape)
+        heads = times_of(pieces, slice(PIECE_HEAD)).copy()
         return Solution(heads, self._flow.wrapped(rows.copy()), problem.start, last.copy())
 
 

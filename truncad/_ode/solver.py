@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -18,13 +18,13 @@ from .._number.operands import value_of
 from .._number.scalars import FLOAT, is_complex
 from . import options
 from .flow import Flow, nilpotent_part
-from .problem import Problem
+from .kept import Kept
+from .problem import END_HEAD, Problem
 from .pulses import ODD_SHARE
-from .recording import Function, Recorded, floats_in, form_of, record
+from .recording import Function, floats_in
 from .report import Report
 from .result import OdeResult
 from .scalar_choice import FLOATS, setting_for
-from .system import MAX_KEPT, Family, family_of
 
 if TYPE_CHECKING:
     from .._number.hints import Operand
@@ -32,6 +32,10 @@ if TYPE_CHECKING:
 Backend = Literal["auto", "kernels", "native"]
 Events = Function | Sequence[Function] | None
 NO_TIMES, NO_ARGUMENTS = np.empty(0), frozenset[int]()
+COLUMN = (
+    "The last axis of y0 holds the equations, so a column is many systems of one equation each; "
+    "if it is the start of one system, pass np.ravel(y0)"
+)
 
 
 class ODE:
@@ -73,7 +77,7 @@ class ODE:
             raise ValueError(f"backend must be one of {', '.join(BACKENDS)}, not {backend!r}")
         self._fun, self._backend = fun, backend
         self._threads = None if threads is None else whole_number(threads, "threads", 1)
-        self._known: dict[Hashable, tuple[Recorded, Family]] = {}
+        self._kept = Kept(fun)
 
     def solve(
         self,
@@ -108,22 +112,26 @@ class ODE:
         >>> print(decay.solve((0, 1), [1.0], args=(2.0,), t_eval=[1]).y)
         [[0.13533528]]
         """
-        limits = rtol, atol, first_step, max_step, max_steps
+        limits = options.Limits(rtol, atol, first_step, max_step, max_steps)
         span, args = options.checked_span(t_span), options.checked_args(args)
         watched = () if events is None else options.checked_events(events)
         t_eval = None if t_eval is None else options.checked_times(t_eval, *span)
         if type(y0) is not np.ndarray and is_foreign(y0):
             from .lazy import solved_lazily
 
-            names = "rtol", "atol", "first_step", "max_step", "max_steps"
-            given: dict[str, Any] = dict(
-                zip(names, limits), t_eval=t_eval, events=events, args=args
+            solve = partial(
+                self.solve, span, t_eval=t_eval, events=events, args=args, **limits._asdict()
             )
             counts = options.with_events(np.zeros((len(watched), 3)), watched)[:, 2].tolist()
-            return solved_lazily(partial(self.solve, span, **given), y0, dense_output, counts)
+            return solved_lazily(solve, y0, dense_output, counts)
         start = options.checked_start(y0)
         shape, equations = start.shape[:-1], start.shape[-1]
-        recorded, family = self._recorded(equations, watched, args)
+        try:
+            recorded, family = self._kept.recording(equations, watched, args)
+        except (IndexError, ValueError) as error:
+            if shape and equations == 1 and error.args == (str(error),):
+                error.args = (f"{error}. {COLUMN}",)
+            raise
         parameters = [*(floats_in(args) if recorded.takes_floats else ()), *recorded.captured]
         times = NO_TIMES if t_eval is None else t_eval
         setting, complex_arguments = FLOATS, NO_ARGUMENTS
@@ -144,14 +152,7 @@ class ODE:
         else:
             ends, values = (value_of(t0)[()], value_of(t1)[()]), value_of(times).copy()
             rows = np.concatenate([*map(setting.rows, parameters), NO_TIMES])
-        if (
-            setting.real is float
-            and rtol is atol is first_step is max_steps is None
-            and max_step is math.inf
-        ):
-            control = options.default_control(equations)
-        else:
-            control = options.control_of(equations, setting.real, setting.epsilon, *limits)
+        control = options.control_of(equations, setting.real, setting.epsilon, limits)
         if system.has_flat_power and (longest := ODD_SHARE * abs(ends[1] - ends[0])):
             control = control._replace(first_step=min(longest, control.first_step))
         problem = Problem(
@@ -171,48 +172,18 @@ class ODE:
         )
         run = partial(setting.course, flow=flow, backend=self._backend, threads=self._threads)
         if isinstance(span[0], Number):  # it takes no step to find the modes at the start
-            first = run(problem._replace(control=control._replace(max_steps=0))).ends[:, 4:]
-            problem = problem._replace(
-                starts=flow.flat(flow.started(first, nilpotent_part(span[0])))
-            )
+            still = run(problem._replace(control=control._replace(max_steps=0)))
+            moved = flow.started(still.ends[:, END_HEAD:], nilpotent_part(span[0]))
+            problem = problem._replace(starts=flow.flat(moved))
         report = Report(problem, run(problem), flow, shape)
         times = None if t_eval is None else times.copy()
         return report.result(span, start, times, None if events is None else len(watched))
-
-    def _recorded(
-        self, equations: int, events: tuple[Function, ...], args: tuple[Any, ...]
-    ) -> tuple[Recorded, Family]:
-        for takes_floats in (True, False):
-            form = form_of(args, takes_floats) if args else ()
-            if known := self._known.get((equations, *map(_Same, events), form)):
-                return known
-        recorded = record(self._fun, events, equations, args)
-        known = recorded, family_of(recorded.formula, equations)
-        form = form_of(args, recorded.takes_floats)
-        if form is not None and not recorded.captured:
-            if len(self._known) >= MAX_KEPT:
-                self._known.clear()
-            self._known[(equations, *map(_Same, events), form)] = known
-        return known
 
     def __repr__(self) -> str:
         return f"<truncad ODE of {getattr(self._fun, '__name__', self._fun)}>"
 
     def __reduce__(self) -> _storage.Reduction:
         return _storage.reduction("ode", self._fun, self._threads, self._backend)
-
-
-class _Same:
-    """A key for an event, which may be an object that has no hash."""
-
-    def __init__(self, event: Function) -> None:
-        self._parts = getattr(event, "__func__", event), getattr(event, "__self__", None)
-
-    def __hash__(self) -> int:
-        return id(self._parts[0])
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Same) and all(a is b for a, b in zip(self._parts, other._parts))
 
 
 def _are_floats(start: Any, times: Any, t0: Any, t1: Any) -> bool:

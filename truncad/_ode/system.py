@@ -11,8 +11,7 @@ import numpy as np
 from .._compile.evaluation import evaluated
 from .._compile.formula import Entry, Formula
 from .._number import Number
-from .._number.scalars import Kind as ScalarKind
-from .._number.scalars import kind_of
+from .._number.scalars import Kind, kind_of
 from .._rules.powers import is_special_exponent
 from .pulses import has_flat_power
 from .switches import switched
@@ -39,7 +38,7 @@ class Family:
         constants = [np.asarray(x) for x in formula.constants if type(x) is not float]
         # One constant of each kind, since they take part in the choice of the scalars.
         self.odd_constants = list(
-            {kind: x for x in constants if (kind := kind_of(x)) > ScalarKind.REAL}.values()
+            {kind: x for x in constants if (kind := kind_of(x)) > Kind.REAL}.values()
         )
         is_fixed: list[bool] = []
         for op, operands, payload in formula.entries:

@@ -18,7 +18,7 @@ from .._reference.recurrences import Series
 from .waiting import InTime
 
 
-class Kind(NamedTuple):
+class OperationKind(NamedTuple):
     """A node of a tape, as far as it shapes the code."""
 
     op: str
@@ -40,7 +40,7 @@ class Template(NamedTuple):
 
 
 @lru_cache(maxsize=512)
-def template_of(kind: Kind, order: int) -> Template:
+def template_of(kind: OperationKind, order: int) -> Template:
     graph = Graph(has_fma=True)
     operands = [
         Series({row: graph.symbol("input", detail=(i, row)) for row in range(top + 1)})
@@ -67,7 +67,7 @@ def template_of(kind: Kind, order: int) -> Template:
     )
 
 
-def _applied(machine: InTime, kind: Kind, operands: list[Series]) -> list[Series]:
+def _applied(machine: InTime, kind: OperationKind, operands: list[Series]) -> list[Series]:
     op, numbers, (a, *rest) = kind.op, kind.numbers, operands
     match op:
         case "linear":
