@@ -68,6 +68,7 @@ def test_a_function_without_a_rule_gets_its_line():
     assert __file__ in text
 
 
+@pytest.mark.filterwarnings("ignore:Calling expm:DeprecationWarning")  # from SciPy 1.18
 def test_an_array_that_scipy_made():
     linalg = pytest.importorskip("scipy.linalg")
     text = message(lambda f: ta.derivatives(f, np.eye(2), 1), linalg.expm, (TypeError, ValueError))

@@ -124,6 +124,22 @@ def test_errors_are_those_of_math(package, call, x):
         assert np.isfinite(ta.derivatives(theirs.f, [0.5, x], 1)[0]).tolist() == [True, False]
 
 
+def test_a_comprehension_is_no_try_and_may_lie_within_one(package):
+    theirs = package("""
+        import math
+        def f(x):
+            return sum([math.log(x + k) for k in range(300)])
+        def caught(x):
+            try:
+                return [math.log(x + k) for k in range(2)][0]
+            except ValueError:
+                return x * x
+        """)
+    with ta.lifted(theirs):
+        assert_close(ta.compile(theirs.f, 1)(1.0)[1], sum(1 / k for k in range(1, 301)))
+        assert_close(ta.compile(theirs.caught, 1)(-0.5), [0.25, -1])
+
+
 def test_an_array_to_fill_in_many_variables(package):
     theirs = package("""
         import numpy as np

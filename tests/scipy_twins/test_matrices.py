@@ -96,3 +96,7 @@ CALLS = """
 @pytest.mark.parametrize("line", cases(CALLS))
 def test_against_differences(line):
     check(line)
+
+
+def test_a_hermitian_matrix_has_a_real_diagonal_whatever_is_stored():
+    check('linalg.solve(A * x + 1j * x**2 * np.eye(3), B, assume_a="pos").imag + x @ 0.7')

@@ -1,28 +1,20 @@
 """The twins of NumPy's array constructors, which ask no Number by themselves."""
 
-import gc
-import sys
-from collections.abc import Callable, Iterable, Iterator
-from inspect import CO_OPTIMIZED
+from collections.abc import Iterable
 from itertools import islice
-from types import FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 
 from .._number import Number
-from .._number.doubts import package_running
 from .._number.operands import operand
 from .._number.recorded import holds_recorded
-from .._number.recorded_access import constant_beside, is_live, is_mask, recorded_array
+from .._number.recorded_access import constant_beside, is_mask, recorded_array
 from .._number.scalars import NotNumeric
 from .._number.stand_in import is_recorded
-from .twin import FLAT, LIFTED, Twin, always, holds_lifted
+from .nearby import in_callers_variables
+from .twin import LIFTED, Function, Twin, always, holds_lifted
 from .type_twins import is_complex
-
-Function = Callable[..., Any]
-# How far to look for a Number among the caller's variables: so deep, and so many items of each.
-NEAR_DEPTH, NEAR_ITEMS = 3, 100
 
 
 def as_array(x: Any) -> Any:
@@ -125,7 +117,7 @@ def _blank(original: Function, /, *arguments: Any, **options: Any) -> Any:
     array = original(*arguments, **options)
     if type(array) is not np.ndarray or array.dtype not in (float, complex):
         return array
-    if (like := _lifted_nearby()) is None:
+    if (like := in_callers_variables()) is None:
         return array
     if original.__name__.startswith("empty"):
         array.fill(0)
@@ -153,58 +145,6 @@ def _full(
     if np.empty(shape, bool).ndim == fill.ndim == 0:
         return fill.copy()
     return np.broadcast_to(as_array([fill])[:1].reshape(fill.shape), shape).copy()
-
-
-def _lifted_nearby() -> Any:
-    """A Number or a recorded value among the variables of the function that called a twin."""
-    frame = sys._getframe()
-    while frame.f_back and package_running(frame) == "truncad":
-        frame = frame.f_back
-    while frame.f_code.co_flags & CO_OPTIMIZED:
-        variables = frame.f_locals
-        values = list(variables.values())
-        if type(variables) is dict and "locals" not in frame.f_code.co_names:
-            variables.clear()  # it is a snapshot, which would keep them all alive
-        if (found := next(filter(is_live, _within(values)), None)) is not None:
-            return found
-        # These work for their caller: a comprehension, and the array API's wrappers of NumPy.
-        is_wrapper = ".array_api_compat." in frame.f_globals.get("__name__", "")
-        if not frame.f_back or not (is_wrapper or frame.f_code.co_name.endswith("comp>")):
-            break
-        frame = frame.f_back
-    return None
-
-
-def _within(layer: list[Any]) -> Iterator[Any]:
-    for _ in range(NEAR_DEPTH):
-        following: list[Any] = []
-        for x in layer:
-            if (own := type(x)) in FLAT:
-                continue
-            if issubclass(own, LIFTED):
-                yield x
-            else:
-                following += islice(_parts(x, own), NEAR_ITEMS)
-        layer = following
-
-
-def _parts(x: Any, own: type) -> Iterable[Any]:
-    if own is np.ndarray:
-        return x.flat if x.dtype.kind == "O" else ()
-    if issubclass(own, (list, tuple)):
-        return x[:NEAR_ITEMS] if own in (list, tuple) else gc.get_referents(x)
-    if own is dict:
-        return list(x.values())
-    if own is FunctionType:
-        return gc.get_referents(*x.__closure__ or ())
-    if own is MethodType:
-        return _parts(x.__self__, type(x.__self__))
-    if issubclass(own, (type, ModuleType)):
-        return ()
-    try:
-        return list(object.__getattribute__(x, "__dict__").values())
-    except AttributeError:
-        return ()
 
 
 def _vectorized(self: Any, /, *arguments: Any, **options: Any) -> Any:

@@ -15,8 +15,10 @@ from typing import Any, NamedTuple
 IS_SUPPORTED = sys.implementation.name == "cpython" and sys.version_info < (3, 15)
 # From 3.11, the low bit of LOAD_GLOBAL's argument pushes the NULL that a call needs.
 HAS_NULL, IS_NULL_FIRST = sys.version_info >= (3, 11), sys.version_info < (3, 13)
+# From 3.12, the low bit of LOAD_ATTR's argument asks for a method.
 ATTRIBUTE_SHIFT = int(sys.version_info >= (3, 12))
 OP = dis.opmap
+MAX_CONSTANTS = 1 << 16  # as many as one EXTENDED_ARG reaches
 
 
 class Instruction(NamedTuple):
@@ -42,7 +44,8 @@ def redirected(
     text = bytearray(code.co_code)
     for load, attribute, after in _loads(code, names):
         twin = twin_of(code.co_names[load.argument >> HAS_NULL], attribute)
-        if twin is None or not _is_called(code.co_code, load.start, after):
+        has_index = len(constants) < MAX_CONSTANTS
+        if twin is None or not has_index or not _is_called(code.co_code, load.start, after):
             continue
         patch = _loading(len(constants), with_null=HAS_NULL and bool(load.argument & 1))
         if (room := load.end - load.start - len(patch)) >= 0:
@@ -66,8 +69,8 @@ def _loads(code: CodeType, names: frozenset[str]) -> Iterator[tuple[Instruction,
         start = at
         while operations[start - 1] == dis.EXTENDED_ARG:
             start -= 1
-        load = instruction_at(text, 2 * start)
-        following = instruction_at(text, load.end)
+        load = _instruction_at(text, 2 * start)
+        following = _instruction_at(text, load.end)
         if following.name in ("LOAD_ATTR", "LOAD_METHOD"):
             if (attribute := code.co_names[following.argument >> ATTRIBUTE_SHIFT]) in names:
                 yield load, attribute, following.end
@@ -75,7 +78,7 @@ def _loads(code: CodeType, names: frozenset[str]) -> Iterator[tuple[Instruction,
             yield load, None, load.end
 
 
-def instruction_at(text: bytes, start: int) -> Instruction:
+def _instruction_at(text: bytes, start: int) -> Instruction:
     at, argument = start, 0
     while text[at] == dis.EXTENDED_ARG:
         at, argument = at + 2, (argument | text[at + 1]) << 8
@@ -89,7 +92,7 @@ def _is_called(text: bytes, at: int, loaded: int) -> bool:
     """Whether the value that is loaded from ``at`` to ``loaded`` is next used up by its call."""
     depth = 0
     while at < len(text):
-        name, argument, _, end = instruction_at(text, at)
+        name, argument, _, end = _instruction_at(text, at)
         jumps = name in ("JUMP_FORWARD", "FOR_ITER")
         has_argument = OP[name] in getattr(dis, "hasarg", range(dis.HAVE_ARGUMENT, 256))
         depth += dis.stack_effect(OP[name], argument if has_argument else None, jump=jumps)
@@ -102,8 +105,6 @@ def _is_called(text: bytes, at: int, loaded: int) -> bool:
 
 
 def _loading(index: int, *, with_null: bool) -> bytes:
-    if index >= 1 << 16:
-        return bytes(64)  # for which there is no room
     load = [dis.EXTENDED_ARG, index >> 8] * (index > 255) + [OP["LOAD_CONST"], index & 255]
     null = [OP["PUSH_NULL"], 0] if with_null else []
     return bytes(null + load if IS_NULL_FIRST else load + null)

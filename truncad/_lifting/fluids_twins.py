@@ -7,7 +7,6 @@ Under `compile` there are no values, and `root` searches in its place.
 
 import inspect
 import itertools
-from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -21,9 +20,8 @@ from .._number.operands import operand, value_of
 from .._number.recorded import holds_recorded
 from .._tools.implicit import implicit
 from .._tools.root import root
-from .twin import LIFTED, holds_lifted
+from .twin import LIFTED, Function, holds_lifted
 
-Function = Callable[..., Any]
 RESIDUALS, GUESSES = ("f", "func", "fun"), ("x0", "xs")
 BRACKETS = ("a", "b"), ("xa", "xb")
 # These go to the residual as they are.

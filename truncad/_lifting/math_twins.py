@@ -2,7 +2,7 @@
 
 import dis
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import lru_cache, partial, reduce
 from types import CodeType, FrameType
 from typing import Any
@@ -11,13 +11,12 @@ import numpy as np
 
 from .._number.apply import apply
 from .._number.frames import caller, package_running
-from .._number.operands import operand, value_of
+from .._number.operands import value_of
 from .._number.recorded import holds_recorded
 from .._number.recorded_access import require
 from .._rules import RULES
-from .twin import Twin, always, holds_lifted
+from .twin import Function, Twin, always, holds_lifted
 
-Function = Callable[..., Any]
 # Added to any number, it changes no sign of a zero.
 COMPLEX_ZERO = complex(-0.0, -0.0)
 
@@ -65,9 +64,13 @@ def _may_be_caught() -> bool:
 @lru_cache(maxsize=4096)
 def _is_guarded(code: CodeType, offset: int) -> bool:
     steps = dis.Bytecode(code)
-    if (entries := getattr(steps, "exception_entries", None)) is not None:
-        return any(entry.start <= offset < entry.end for entry in entries)
-    return any(x.opname.startswith("SETUP_") and x.offset < offset < x.argval for x in steps)
+    if (entries := getattr(steps, "exception_entries", None)) is None:  # Python 3.10
+        return any(x.opname.startswith("SETUP_") and x.offset < offset < x.argval for x in steps)
+    handler = next((entry.target for entry in entries if entry.start <= offset < entry.end), None)
+    if handler is None:
+        return False
+    # Some handlers only tidy up and raise again, as those of comprehensions do from Python 3.12.
+    return dis.opname[code.co_code[handler]] == "PUSH_EXC_INFO" or _is_guarded(code, handler)
 
 
 def _log(x: Any, base: Any = None) -> Any:
@@ -116,7 +119,6 @@ def _on_complex(compute: Function, z: Any, *others: Any) -> Any:
 
 
 def _phase(z: Any) -> Any:
-    z = operand(z) if not holds_lifted(z) else z
     return np.arctan2(z.imag, z.real)
 
 

@@ -1,7 +1,6 @@
 """The twins of pandas' statistics, which convert to floats. All else holds Numbers as objects."""
 
 import copy
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,8 +8,7 @@ import numpy as np
 from .._number import Number
 from .._number.access import like, rows_of
 from .._number.operands import operand
-
-Function = Callable[..., Any]
+from .twin import Function
 
 
 def statistic(original: Function, table: Any, /, *arguments: Any, **options: Any) -> Any:

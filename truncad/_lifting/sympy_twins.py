@@ -1,12 +1,12 @@
 """The twin of sympy.lambdify."""
 
-from collections.abc import Callable
 from typing import Any
 
 from .patches import PATCHES
+from .twin import Function
 
 
-def lambdified(original: Callable[..., Any], /, *arguments: Any, **options: Any) -> Any:
+def lambdified(original: Function, /, *arguments: Any, **options: Any) -> Any:
     """The function has globals of its own, which no argument of `lifted` could have named."""
     function = original(*arguments, **options)
     PATCHES.adopt(function)

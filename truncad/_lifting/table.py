@@ -7,19 +7,10 @@ loads at its first call.
 from collections.abc import Sequence
 from typing import Any
 
-from .._rules import RULES
 from . import array_twins, loops, math_twins, ties, type_twins
 from .scipy_twins import rows as scipy_rows
 from .twin import Twin, always, holds_lifted
 
-# A ufunc asks a Number by itself. SciPy writes some of the rule table's functions in Python.
-_BY_RULE = "_lifting.special_twins:by_rule"
-_SPECIAL = [
-    Twin(f"scipy.special.{name}", _BY_RULE, takes_original=True, unless_ufunc=True)
-    for rule in RULES.values()
-    for name in (rule.name, *rule.aliases)
-    if rule.module == "scipy.special"
-]
 _FLUIDS = [
     Twin(f"fluids.numerics.{name}", "_lifting.fluids_twins:solved", always, takes_original=True)
     for name in (
@@ -53,11 +44,9 @@ TWINS = [
     *array_twins.ROWS,
     *ties.ROWS,
     *loops.ROWS,
-    *_SPECIAL,
     *_FLUIDS,
     Twin("fluids.numerics.interp", "_lifting.fluids_twins:interp", takes_original=True),
     *_PANDAS,
     Twin("sympy.lambdify", "_lifting.sympy_twins:lambdified", always, takes_original=True),
-    Twin("scipy.integrate.quad", "_lifting.quad_twin:quad", always, takes_original=True),
     *scipy_rows.ROWS,
 ]

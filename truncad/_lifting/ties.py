@@ -22,7 +22,7 @@ from .._number.recorded import holds_recorded
 from .._number.recorded_access import belongs_to_a_driver, is_mask, require
 from .._rules.ties import PARTING
 from .loops import note_loop
-from .twin import LIFTED, Twin
+from .twin import LIFTED, Function, Twin
 
 EVENT = (
     "the code at {} has a special case for this very value, which lacks the derivatives; "
@@ -66,7 +66,7 @@ def _truth(original: Callable[[Any], bool], a: Any) -> bool:
     return truth or bool(_parting(a, 0, True))
 
 
-_TWINS: dict[str, Callable[..., Any]] = {
+_TWINS: dict[str, Function] = {
     "__eq__": partial(_compared, is_equality=True),
     "__ne__": partial(_compared, is_equality=False),
     "__bool__": _truth,

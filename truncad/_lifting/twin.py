@@ -1,13 +1,17 @@
 """The form of a row of the table of twins, and the tests that say when a twin is called."""
 
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from types import FrameType
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._number.bare import BareNumber
+from .._number.frames import package_running
 from .._number.stand_in import StandIn
 
+Function = Callable[..., Any]
 LIFTED = BareNumber, StandIn
 FLAT = frozenset({float, int, bool, complex, str, type(None), np.float64})
 # Containers are searched this deep, which also ends the search in one that holds itself.
@@ -34,6 +38,14 @@ def lifted_in(x: object, depth: int = DEPTH) -> Iterator[Any]:
 
 def holds_lifted(x: object) -> bool:
     return type(x) not in FLAT and next(lifted_in(x), None) is not None
+
+
+def twins_caller() -> FrameType:
+    """The frame that called the twin that is running."""
+    frame = sys._getframe()
+    while frame.f_back and package_running(frame) == "truncad":
+        frame = frame.f_back
+    return frame
 
 
 def in_arguments(arguments: Sequence[Any], options: Mapping[str, Any]) -> bool:
@@ -64,7 +76,7 @@ class Twin(NamedTuple):
     """
 
     path: str
-    function: str | Callable[..., Any]
+    function: str | Function
     when: Callable[[Sequence[Any], Mapping[str, Any]], bool] = in_arguments
     takes_original: bool = False  # as its first argument
     unless_ufunc: bool = False  # a ufunc that has a rule needs no twin

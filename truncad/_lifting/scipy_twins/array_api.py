@@ -9,7 +9,8 @@ import numpy as np
 
 from ..._number import Number, recorded
 from ..._number.apply import where
-from ..._number.operands import common_shape, is_recorded, value_of
+from ..._number.operands import common_shape, value_of
+from ..._number.stand_in import is_recorded
 from ..twin import holds_lifted
 from .arrays import array_of
 

@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from ..._number import Number
 from ..._number.access import rows_of, scalar_type_of
 from ..._number.apply import where
-from ..._number.operands import is_recorded, operand, value_of
+from ..._number.operands import operand, value_of
 from ..._number.recorded import holds_recorded
 from ..._number.recorded_access import recorded_array
 from ..._number.scalars import Kind, is_complex, kind_of
+from ..._number.stand_in import is_recorded
 
 
 def array_of(x: object) -> Any:

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import inspect
-import sys
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from ..._number.doubts import package_running, refusal
-from ..twin import holds_lifted, lifted_in
+from ..._number.doubts import refusal
+from ..twin import Function, holds_lifted, lifted_in, twins_caller
 from .arrays import without_constants
 
 _signature = cache(inspect.signature)
@@ -17,7 +16,7 @@ _signature = cache(inspect.signature)
 
 class Call:
     def __init__(
-        self, original: Callable[..., Any], arguments: tuple[Any, ...], options: dict[str, Any]
+        self, original: Function, arguments: tuple[Any, ...], options: dict[str, Any]
     ) -> None:
         self.original, self._signature = original, _signature(original)
         self._given = self._signature.bind(*arguments, **options).arguments
@@ -66,7 +65,7 @@ class Call:
         return refusal(f"{self.name} {reason}", *lifted_in(self._given))
 
 
-def called(twin: Callable[[Call], Any]) -> Callable[..., Any]:
+def called(twin: Callable[[Call], Any]) -> Function:
     """Make a function of a `Call` into the twin of a row with ``takes_original``."""
     return lambda original, /, *arguments, **options: twin(Call(original, arguments, options))
 
@@ -81,11 +80,8 @@ def unsupported(call: Call) -> Any:
 
 def lapack(*given: object, **_: object) -> Any:
     """SciPy asks for a routine of BLAS or LAPACK that fits the arrays."""
-    frame = sys._getframe()
-    while frame.f_back and package_running(frame) == "truncad":
-        frame = frame.f_back
     raise refusal(
-        f"{frame.f_code.co_name} calls BLAS or LAPACK, which have no derivatives; write that step "
-        "with np.linalg or ta.linalg",
+        f"{twins_caller().f_code.co_name} calls BLAS or LAPACK, which have no derivatives; write "
+        "that step with np.linalg or ta.linalg",
         *lifted_in(given),
     )

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..._number.apply import where
-from ..._number.operands import align, is_recorded, value_of
+from ..._number.operands import align, value_of
+from ..._number.stand_in import is_recorded
 from .arrays import array_of, is_floating, model_of
 from .calls import Call, called
 from .linear import linear

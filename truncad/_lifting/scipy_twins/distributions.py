@@ -20,7 +20,7 @@ from ..._number.doubts import refusal, witnesses
 from ..._number.operands import value_of
 from ..._tools.implicit import implicit
 from ..._tools.primitive import primitive
-from ..twin import holds_lifted, lifted_in
+from ..twin import Function, holds_lifted, lifted_in
 from .array_api import pointwise
 from .arrays import array_of, model_of, points_of, undefined_at
 
@@ -37,7 +37,7 @@ LIMITS = {
 }  # fmt: skip
 
 
-def at_points(original: Callable[..., Any], self: Any, /, *given: Any, **named: Any) -> Any:
+def at_points(original: Function, self: Any, /, *given: Any, **named: Any) -> Any:
     """A density or a distribution function, or its logarithm."""
     name, (x, shapes, loc, scale) = original.__name__, _parsed(self, given, named, "xk")
     is_discrete, is_density = hasattr(self, "pmf"), name[-3:] in ("pdf", "pmf")
@@ -60,17 +60,17 @@ def at_points(original: Callable[..., Any], self: Any, /, *given: Any, **named: 
         return undefined_at(~is_valid, where(is_inside, y, where(z >= high, above, below)))
 
 
-def quantile(original: Callable[..., Any], self: Any, /, *given: Any, **named: Any) -> Any:
+def quantile(original: Function, self: Any, /, *given: Any, **named: Any) -> Any:
     name, (q, shapes, loc, scale) = original.__name__, _parsed(self, given, named, "q")
     with np.errstate(all="ignore"):
         is_valid, is_inside = _is_valid(self, shapes, scale), (q > 0) & (q < 1)
         z = pointwise(partial(_standard, self, name), is_valid & is_inside, q, *shapes)
         first, last = _support(self, shapes)[:: 1 if name == "ppf" else -1]
-        end = where(q == 0, first, where(q == 1, last, np.nan)) + _without_derivatives(q)
+        end = where(q == 0, first, where(q == 1, last, np.nan)) + _spoiling_zero(q)
         return undefined_at(~is_valid, where(is_inside, z, end) * scale + loc)
 
 
-def moments(original: Callable[..., Any], self: Any, /, *given: Any, **named: Any) -> Any:
+def moments(original: Function, self: Any, /, *given: Any, **named: Any) -> Any:
     *arguments, wanted = self._parse_args_stats(*given, **named)
     shapes, loc, scale = [*map(points_of, arguments[0])], *map(points_of, arguments[1:])
 
@@ -96,7 +96,7 @@ def moments(original: Callable[..., Any], self: Any, /, *given: Any, **named: An
     return results[0] if len(results) == 1 else tuple(results)
 
 
-def entropy(original: Callable[..., Any], self: Any, /, *given: Any, **named: Any) -> Any:
+def entropy(original: Function, self: Any, /, *given: Any, **named: Any) -> Any:
     _, shapes, _, scale = _parsed(self, (0, *given), named, "")
 
     def standard(*shapes: Any) -> Any:
@@ -129,14 +129,15 @@ def _support(self: Any, shapes: Sequence[Any]) -> tuple[Any, Any]:
     return low, high
 
 
-def _without_derivatives(x: Any) -> Any:
+def _spoiling_zero(x: Any) -> Any:
     """Zero, with derivatives that are not finite in the variables of x."""
     return np.sqrt(x - x.value) if holds_lifted(x) else 0
 
 
 def _guarded(self: Any, y: Any, shapes: Sequence[Any]) -> Any:
+    """y, with no finite derivatives where it is one of the `LIMITS`."""
     for shape in filter(holds_lifted, shapes if self.name in LIMITS else ()):
-        y = y + where(abs(shape) <= LIMITS[self.name], _without_derivatives(shape), 0)
+        y = y + where(abs(shape) <= LIMITS[self.name], _spoiling_zero(shape), 0)
     return y
 
 

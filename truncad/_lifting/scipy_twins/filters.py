@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -12,7 +11,7 @@ import numpy as np
 from ..._number import Number
 from ..._number.recorded import holds_recorded
 from ..._number.ties import settled
-from ..twin import holds_lifted
+from ..twin import Function, holds_lifted
 from .arrays import anywhere, array_of, model_of
 from .calls import Call, called
 from .linear import bilinear, linear
@@ -73,7 +72,7 @@ def _applied(call: Call, spec: Linear) -> Any:
     return tuple(results) if len(results) > 1 else results[0]
 
 
-def _with_scaled_weights(routine: Callable[..., Any], *arrays: Any) -> Any:
+def _with_scaled_weights(routine: Function, *arrays: Any) -> Any:
     """ndimage takes a weight below 2e-16 for zero, and a row of coefficients may be smaller."""
     scale = 2.0 ** (math.frexp(np.max(abs(arrays[-1]), initial=0))[1] - 1)
     return routine(*arrays[:-1], arrays[-1] / scale) * scale

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ... import linalg
 from ..._number.protocols.linalg import solve as solved
+from ..._number.protocols.matrices import adjoint, mirrored
 from ..._number.recorded import holds_recorded
-from ..twin import holds_lifted
+from ..twin import Function, holds_lifted
 from .arrays import array_of, model_of
 from .calls import Call, called
 from .linear import linear
@@ -39,13 +39,9 @@ def _require(call: Call, **supported: object) -> None:
             raise call.refusal(f"has no derivatives with this {name}; leave that out")
 
 
-def _adjoint(a: Any) -> Any:
-    return np.conjugate(np.swapaxes(a, -1, -2))
-
-
-def _mirrored(a: Any, lower: bool, mirror: Callable[[Any], Any] = _adjoint) -> Any:
-    """The matrix that one triangle of a stands for."""
-    return np.where(np.tri(a.shape[-1], dtype=bool), *(a, mirror(a))[:: 1 if lower else -1])
+def _hermitian(call: Call, a: Any) -> Any:
+    """The whole matrix, from the triangle of a that SciPy reads."""
+    return mirrored(a, is_upper=not call["lower"])
 
 
 def _as_assumed(call: Call, a: Any) -> Any:
@@ -54,8 +50,9 @@ def _as_assumed(call: Call, a: Any) -> Any:
         offsets = np.arange(a.shape[-1]) - np.arange(a.shape[-1])[:, None]
         return np.where((offsets >= BANDS[kind][0]) & (offsets <= BANDS[kind][1]), a, 0)
     if kind.startswith("sym"):
-        return _mirrored(a, call["lower"], lambda a: np.swapaxes(a, -1, -2))
-    return _mirrored(a, call["lower"]) if kind.startswith(("her", "pos")) else a
+        is_read = np.tri(a.shape[-1], dtype=bool)
+        return np.where(is_read if call["lower"] else is_read.T, a, np.swapaxes(a, -1, -2))
+    return _hermitian(call, a) if kind.startswith(("her", "pos")) else a
 
 
 @called
@@ -83,7 +80,7 @@ def norm(call: Call) -> Any:
 @called
 def cholesky(call: Call) -> Any:
     a = np.atleast_2d(_operands(call, "a")[1])
-    return np.linalg.cholesky(a) if call["lower"] else _adjoint(np.linalg.cholesky(_adjoint(a)))
+    return np.linalg.cholesky(a) if call["lower"] else adjoint(np.linalg.cholesky(adjoint(a)))
 
 
 @called
@@ -91,15 +88,15 @@ def eigh(call: Call) -> Any:
     """Also `eigvalsh`."""
     _require(call, type=1, subset_by_value=None, eigvals=None)
     plain, a, b = _operands(call, "a", "b")
-    a, (first, last) = _mirrored(a, call["lower"]), call["subset_by_index"] or (0, a.shape[-1])
+    a, (first, last) = _hermitian(call, a), call["subset_by_index"] or (0, a.shape[-1])
     if b is not None:
-        factor = np.linalg.cholesky(_mirrored(b, call["lower"]))
-        a = solved(factor, _adjoint(solved(factor, a)))
+        factor = np.linalg.cholesky(_hermitian(call, b))
+        a = solved(factor, adjoint(solved(factor, a)))
     if call["eigvals_only"] or not call.takes("eigvals_only"):
         return np.linalg.eigvalsh(a)[..., first : last + 1]
     values, vectors = (x[..., first : last + 1] for x in np.linalg.eigh(a))
     if b is not None:
-        vectors = solved(_adjoint(factor), vectors)
+        vectors = solved(adjoint(factor), vectors)
     if plain is None or np.iscomplexobj(plain[1]):
         raise call.refusal("gives vectors for real floats alone; use np.linalg.eigh")
     # Another LAPACK driver may choose the other sign, or other vectors of a repeated value.
@@ -164,7 +161,7 @@ def pinv(call: Call) -> Any:
         raise call.refusal("has no derivatives with atol; give rtol")
     _require(call, return_rank=False)
     a = _operands(call, "a")[1]
-    a = _mirrored(a, call["lower"]) if call.takes("lower") else a
+    a = _hermitian(call, a) if call.takes("lower") else a
     least = call["rtol"]
     if least is None:
         least = max(a.shape[-2:]) * np.finfo(float).eps
@@ -215,7 +212,7 @@ def lu_solve(call: Call) -> Any:
     both = array_of(both)
     a = (np.tril(both, -1) + np.eye(len(both))) @ np.triu(both)
     a = a[np.argsort(_order_of(pivots, len(a)))]
-    return solved([a, a.T, _adjoint(a)][call["trans"]], b)
+    return solved([a, a.T, adjoint(a)][call["trans"]], b)
 
 
 @called
@@ -229,7 +226,7 @@ def solve_banded(call: Call) -> Any:
     band = above + np.arange(count)[:, None] - np.arange(count)
     is_stored = (band >= 0) & (band < len(bands))
     a = np.where(is_stored, bands[np.where(is_stored, band, 0), np.arange(count)], 0)
-    return solved(_mirrored(a, call["lower"]) if is_hermitian else a, b)
+    return solved(_hermitian(call, a) if is_hermitian else a, b)
 
 
 @called
@@ -243,7 +240,7 @@ def solve_toeplitz(call: Call) -> Any:
     return solved(linear(toeplitz, *map(array_of, edges), conjugates=len(edges) == 1), b)
 
 
-def block_diag(original: Callable[..., Any], *blocks: Any) -> Any:
+def block_diag(original: Function, *blocks: Any) -> Any:
     return linear(original, *blocks)
 
 
@@ -254,7 +251,7 @@ def matrix_equation(call: Call) -> Any:
         return linear(lambda q: call(q=q), array_of(call["q"]))
     _, a, b, q = _operands(call, "a", "b", "q")
     a, q = np.atleast_2d(a), np.atleast_2d(q)
-    b = _adjoint(a) if b is None else np.atleast_2d(b)
+    b = adjoint(a) if b is None else np.atleast_2d(b)
     if "discrete" in call.original.__name__:
         system = np.eye(q.size) - np.kron(a, b.T)
     else:

@@ -8,8 +8,9 @@ import numpy as np
 
 from ..._drivers.multivariate import gradient, jacobian
 from ..._drivers.univariate import derivatives
+from ..twin import Function
 from .arrays import array_of
-from .solvers import Function, Search, searching, without_by_products
+from .solvers import Search, searching, without_by_products
 
 
 def _check(search: Search) -> None:

@@ -6,66 +6,23 @@ import functools
 import math
 import sys
 import warnings
-from collections.abc import Callable, Iterator
 from contextlib import suppress
-from types import FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 
 from ..._number.operands import operand
-from ..twin import DEPTH, FLAT, holds_lifted
-
-Function = Callable[..., Any]
-
-
-class _GaveNumbers(BaseException):
-    """The right-hand side captures Numbers, which only its result shows."""
+from ..twin import Function
+from .callbacks import GaveNumbers, reaches_numbers, watched
 
 
 def _watched(f: Any) -> Any:
+    """A right-hand side, an event with its attributes, or a list of events."""
     if not callable(f):
         return [_watched(each) for each in f] if isinstance(f, (list, tuple)) else f
-
-    @functools.wraps(f)
-    def watched(*arguments: Any) -> Any:
-        if holds_lifted(result := f(*arguments)):
-            raise _GaveNumbers
-        return result
-
-    vars(watched).update((x, getattr(f, x)) for x in ("terminal", "direction") if hasattr(f, x))
-    return watched
-
-
-def _reaches_numbers(items: list[Any]) -> bool:
-    """A Number that is only compared, as the time of a switch is, shows in no result."""
-    seen: dict[int, Any] = {}
-    for _ in range(DEPTH):
-        fresh = {id(x): x for x in items if type(x) not in FLAT and id(x) not in seen}
-        if any(map(holds_lifted, fresh.values())):
-            return True
-        seen.update(fresh)
-        items = [each for x in fresh.values() for each in _held_by(x)]
-    return False
-
-
-def _held_by(x: Any) -> Iterator[Any]:
-    if isinstance(x, FunctionType):
-        if x.__globals__.get("__name__", "").partition(".")[0] in ("numpy", "scipy", "truncad"):
-            return
-        for cell in x.__closure__ or ():
-            with suppress(ValueError):  # it is empty
-                yield cell.cell_contents
-        yield from (x.__globals__.get(name) for name in x.__code__.co_names)
-        yield from (x.__defaults__, x.__kwdefaults__)
-    elif isinstance(x, MethodType):
-        yield from (x.__func__, x.__self__)
-    elif isinstance(x, functools.partial):
-        yield from (x.func, x.args, x.keywords)
-    elif isinstance(x, (list, tuple, dict)):
-        yield from x.values() if isinstance(x, dict) else x
-    elif not isinstance(x, (type, ModuleType)):
-        yield getattr(x, "__dict__", None)
+    own = functools.wraps(f)(watched(f))
+    vars(own).update((x, getattr(f, x)) for x in ("terminal", "direction") if hasattr(f, x))
+    return own
 
 
 def _or_ours(
@@ -75,13 +32,12 @@ def _or_ours(
     arguments: tuple[Any, ...],
     options: dict[str, Any],
 ) -> Any:
-    if not _reaches_numbers([*arguments, *options.values()]):
+    """``callbacks`` has the position and the name of each argument that holds functions."""
+    if not reaches_numbers([*arguments, *options.values()]):
         positional = [_watched(x) if i in callbacks else x for i, x in enumerate(arguments)]
         named = {key: _watched(x) if key in callbacks.values() else x for key, x in options.items()}
-        try:
+        with suppress(GaveNumbers):
             return original(*positional, **named)
-        except _GaveNumbers:
-            pass
     return ours(*arguments, **options)
 
 

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from ..._number import recorded
 from ..._number.apply import where
-from ..._number.operands import is_recorded, value_of
+from ..._number.operands import value_of
+from ..._number.stand_in import is_recorded
 from ..._tools.primitive import primitive
 from .arrays import array_of
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..._number.apply import where
 from ...linalg import sqrtm
+from ..twin import Function
 from .arrays import anywhere, array_of
 
 # Series in the square of an angle, which serve up to SMALL. Their length bounds the order.
@@ -23,7 +24,7 @@ SINE = [(-1) ** n / math.factorial(2 * n + 1) for n in TERMS]
 ARCTANGENT = [(-1) ** n / (2 * n + 1) for n in TERMS]
 
 
-def in_python(original: Callable[..., Any], /, *arguments: Any, **options: Any) -> Any:
+def in_python(original: Function, /, *arguments: Any, **options: Any) -> Any:
     from scipy.spatial.transform import _rotation_xp
 
     return getattr(_rotation_xp, original.__name__)(*arguments, **options)

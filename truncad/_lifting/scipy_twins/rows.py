@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._rules import RULES
 from ..twin import Twin, always, holds_lifted, in_arguments
 from ..twin import in_arguments_or_self as _OR_SELF
 
@@ -114,8 +115,17 @@ _RANK_FILTERS = """
     maximum_filter maximum_filter1d median_filter minimum_filter minimum_filter1d percentile_filter
     rank_filter
 """
+_IN_THE_RULE_TABLE = " ".join(
+    name
+    for rule in RULES.values()
+    for name in (rule.name, *rule.aliases)
+    if rule.module == "scipy.special"
+)
 
 ROWS = [
+    # A ufunc asks a Number by itself. SciPy writes some of the rule table's functions in Python.
+    *_rows(f"special: {_IN_THE_RULE_TABLE}", "by_rule:twin", unless_ufunc=True),
+    # Filters, transforms and sums of samples.
     *(row for path in LINEAR for row in _rows(path.replace(".", ":"), "filters:twin")),
     *_rows("signal: freqz lfilter sosfilt welch", "filters:*"),
     *_rows(f"ndimage: {_RANK_FILTERS}", "filters:by_rank"),
@@ -190,6 +200,7 @@ ROWS = [
         "spatial.transform._rotation_xp: from_matrix from_rotvec as_rotvec", "rotations:*", False
     ),
     *_rows("spatial.transform: _rotation_cy.pow _rotation_xp.pow", "rotations:power", False),
+    # Sums of exponentials.
     *(
         Twin(f"scipy.special.{name}", f"_tools.softmax:{name}")
         for name in ["logsumexp", "softmax", "log_softmax"]
@@ -207,17 +218,15 @@ ROWS = [
     *_rows("linalg: solve_continuous_lyapunov solve_discrete_lyapunov", "matrices:matrix_equation"),
     *_rows("linalg: solve_sylvester", "matrices:matrix_equation"),
     *_rows("spatial.distance: cdist pdist squareform", "distances:*"),
+    # Integrators and solvers, which meet Numbers through the function that they are given.
+    *_rows("integrate: quad", "quadrature:*", when=always),
+    *_rows("integrate: dblquad tplquad nquad", "quadrature:multiple", when=always),
     *_rows("integrate: odeint solve_ivp", "odes:*", when=always),
-    # Solvers, which meet Numbers through the function that they are given.
     *_rows(f"optimize: {_ROOT_FINDERS}", "solvers:roots", when=always),
     *_rows(f"optimize: {_MINIMISERS}", "minimisers:minimum", when=always),
     *_rows("optimize: least_squares leastsq", "minimisers:least_squares", when=always),
     *_rows("optimize: curve_fit", "minimisers:*", when=always),
     *_rows(f"optimize: {_GLOBAL_SEARCHES}", "minimisers:unsupported", when=always),
-    *(
-        Twin(f"scipy.integrate.{name}", "_lifting.quad_twin:multiple", always, takes_original=True)
-        for name in ("dblquad", "tplquad", "nquad")
-    ),
     # What is refused by name.
     *_rows("linalg: get_blas_funcs get_lapack_funcs", "calls:lapack", False),
     *_rows("optimize: linprog lsq_linear nnls", "calls:unsupported"),

@@ -17,11 +17,10 @@ from ..._number.operands import value_of
 from ..._number.recorded import holds_recorded
 from ..._tools.implicit import implicit
 from ..._tools.root import root
-from ..twin import holds_lifted, lifted_in
+from ..twin import Function, holds_lifted, lifted_in
 from .arrays import array_of, model_of, points_of
 from .calls import Call, called
 
-Function = Callable[..., Any]
 FUNCTIONS = "f", "F", "func", "fun"
 SLOPES = "fprime", "fprime2", "jac", "hess", "hessp", "Dfun", "fhess", "fhess_p"
 # The arguments that only steer the search, or that a twin takes care of.

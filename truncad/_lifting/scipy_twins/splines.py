@@ -10,8 +10,8 @@ import numpy as np
 
 from ..._number.apply import where
 from ..._number.doubts import refusal
-from ..._number.operands import is_recorded
-from ..twin import holds_lifted
+from ..._number.stand_in import is_recorded
+from ..twin import Function, holds_lifted
 from .arrays import anywhere, array_of, model_of, points_of, undefined_at
 from .calls import Call, called
 from .linear import linear
@@ -21,14 +21,18 @@ EXTENSIONS = {"extrapolate": 0, "zeros": 1, "raise": 2, "const": 3}
 
 
 def table_of(owner: Any, name: str) -> Any:
-    """The private form if there is one, since from SciPy 1.17 the public one converts it."""
-    return getattr(owner, f"_{name}" if hasattr(owner, f"_{name}") else name)
+    return getattr(owner, _attribute(owner, name))
 
 
 def store(owner: Any, name: str, table: Any) -> None:
-    setattr(owner, f"_{name}" if hasattr(owner, f"_{name}") else name, table)
+    setattr(owner, _attribute(owner, name), table)
     if hasattr(owner, "_asarray"):
         owner._asarray = _unconverted
+
+
+def _attribute(owner: Any, name: str) -> str:
+    """The private form if there is one, since from SciPy 1.17 the public one converts a table."""
+    return f"_{name}" if hasattr(owner, f"_{name}") else name
 
 
 def _unconverted(x: Any, copy: bool | None = None) -> Any:
@@ -65,7 +69,7 @@ def _span(owner: Any) -> tuple[float, float]:
     return owner.x[0], owner.x[-1]
 
 
-def _piecewise(evaluate: Callable[[Any, Any, Any, int], Any]) -> Callable[..., Any]:
+def _piecewise(evaluate: Callable[[Any, Any, Any, int], Any]) -> Function:
     def twin(self: Any, x: Any, nu: int = 0, extrapolate: Any = None) -> Any:
         if nu < 0:
             raise ValueError("Order of derivative cannot be negative")
@@ -156,7 +160,7 @@ def splint(a: Any, b: Any, tck: Any, full_output: int = 0) -> Any:
     return integrate(BSpline(t, c, k), a, b, False)
 
 
-def splder(original: Callable[..., Any], tck: Any, n: int = 1) -> Any:
+def splder(original: Function, tck: Any, n: int = 1) -> Any:
     """Also `splantider`."""
     if not isinstance(tck, (tuple, list)):
         return NotImplemented

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy import special
 
 from ..._number.apply import where
+from ..twin import Function
 from .arrays import array_of, points_of
 
 
@@ -28,7 +28,7 @@ def _counted(k: Any) -> Any:
     return k if isinstance(k, (np.ndarray, np.generic)) else k.value
 
 
-FORMS: dict[str, Callable[..., Any]] = {
+FORMS: dict[str, Function] = {
     "boxcox": lambda x, power: _box_cox(np.log(x), power),
     "boxcox1p": lambda x, power: _box_cox(np.log1p(x), power),
     "inv_boxcox": lambda y, power: np.exp(_log_of_inverse(y, power)),
@@ -48,7 +48,7 @@ FORMS: dict[str, Callable[..., Any]] = {
 }
 
 
-def twin(original: Callable[..., Any], /, *arguments: Any, **options: Any) -> Any:
+def twin(original: Function, /, *arguments: Any, **options: Any) -> Any:
     form = FORMS[original.__name__]
     if options or len(arguments) != form.__code__.co_argcount:
         return NotImplemented
