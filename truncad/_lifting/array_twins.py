@@ -13,6 +13,7 @@ from .._number.recorded_access import constant_beside, is_mask, recorded_array
 from .._number.scalars import NotNumeric
 from .._number.stand_in import is_recorded
 from .nearby import in_callers_variables
+from .scipy_twins.rows import VENDORED
 from .twin import LIFTED, Function, Twin, always, holds_lifted
 from .type_twins import is_complex
 
@@ -182,7 +183,7 @@ def _element(x: Any, shape: tuple[int, ...], index: tuple[int, ...]) -> Any:
 
 _BLANKS = "zeros", "ones", "empty", "zeros_like", "ones_like", "empty_like", "eye", "identity"
 # SciPy's array namespace wraps NumPy's constructors in functions of its own.
-_HOMES = "numpy", "scipy._lib.array_api_compat.numpy"
+_HOMES = "numpy", *(f"scipy.{home}.array_api_compat.numpy" for home in VENDORED)
 ROWS = [
     Twin("numpy.array", _array),
     Twin("numpy.asarray", _asarray),

@@ -98,6 +98,15 @@ def _methods(classes: str, names: str, function: str, takes_original: bool) -> I
     return _rows(f"interpolate: {paths}", function, takes_original, when=when)
 
 
+def _array_api(home: str) -> Iterator[Twin]:
+    tests = "device is_lazy_array is_writeable_array"
+    yield from _rows(f"{home}.array_api_extra: apply_where", "array_api:*", False)
+    yield from _rows(f"{home}.array_api_compat: {tests}", "array_api:*", False)
+    yield from _rows(f"{home}.array_api_compat: array_namespace", "array_api:*")
+
+
+# Where SciPy keeps its copies of the array API's packages: before 1.18, and from then on.
+VENDORED = "_lib", "_external"
 _UNIVARIATE = "UnivariateSpline InterpolatedUnivariateSpline LSQUnivariateSpline"
 _DISTRIBUTION = "cdf logcdf sf logsf"
 _BOOST = "_binom_cdf _binom_sf _nbinom_cdf _nbinom_sf"
@@ -170,11 +179,9 @@ ROWS = [
     *_rows("interpolate: interpn", "interpolators:*"),
     *_rows("interpolate: bisplev", "interpolators:*", False),
     # SciPy's helpers for arrays.
-    *_rows("_lib.array_api_extra: apply_where", "array_api:*", False),
+    *(row for home in VENDORED for row in _array_api(home)),
     *_rows("_lib._util: _lazywhere", "array_api:lazy_where", False),
     *_rows("_lib._util: _lazyselect", "array_api:lazy_select", False),
-    *_rows("_lib.array_api_compat: device is_lazy_array is_writeable_array", "array_api:*", False),
-    *_rows("_lib.array_api_compat: array_namespace", "array_api:*"),
     # Distributions.
     *_rows(f"stats.rv_continuous: pdf logpdf {_DISTRIBUTION}", "distributions:at_points"),
     *_rows(f"stats.rv_discrete: pmf logpmf {_DISTRIBUTION}", "distributions:at_points"),
