@@ -21,7 +21,7 @@ from libc.math cimport INFINITY, fabs
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
-from steps cimport Block, Step
+from steps cimport Block
 from truncad._backends.kernels.executor cimport Program
 
 from sys import _getframe as current_frame

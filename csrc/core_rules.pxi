@@ -10,25 +10,12 @@ cdef enum:
 cdef void* idle_scratch = NULL
 
 
-cdef inline bint run_block(Program program, const Block* block) noexcept:
-    cdef const Step* step = program.steps
-    cdef const Step* end = step + program.step_count
-    cdef Py_ssize_t skipped
-    while step < end:
-        skipped = step.kernel(step, block)
-        if skipped < 0:
-            return False
-        step += 1 + skipped
-    return True
-
-
-cdef bint run_briefly(Program program, const View* views, const Shape* shape, double* out) noexcept:
-    """Run a short program with no set-up, or return False to leave it to the executor.
-
-    That takes the steps that need its state, and repeats one that fails, to raise its error.
-    """
+cdef bint run_briefly(
+    Program program, const View* views, const Shape* shape, double* out
+) except -1:
+    """Run a short program with no set-up, or return False to leave it to a batch."""
     global idle_scratch
-    cdef Py_ssize_t i, k, at, count, first = 0, lanes = program.lanes, size = size_of(shape)
+    cdef Py_ssize_t i, k, count, first = 0, lanes = program.lanes, size = size_of(shape)
     cdef Py_ssize_t width = min(program.block_points, (size + lanes - 1) & -lanes)
     if (
         program.has_helpers or width < lanes or program.cost * size >= LONG_RUN
@@ -43,27 +30,23 @@ cdef bint run_briefly(Program program, const View* views, const Shape* shape, do
     cdef double* spare = program.lay_out(&block, memory, width)
     cdef double* row
     program.write_to_spare(&block, spare)
-    while first < size:
-        count = min(width, size - first)
-        block.width = (count + lanes - 1) & -lanes
-        for i in range(program.input_count):
-            row = block.scratch + program.inputs[i].row * block.stride
-            gather(views + i, shape, first, count, row, block.stride)
-            # Spare lanes repeat the last point, so they take no slow path of their own.
-            for k in range(views[i].rows):
-                for at in range(count, block.width):
-                    row[at] = row[count - 1]
-                row += block.stride
-        if not run_block(program, &block):
-            break
-        for k in range(program.out_rows):
-            memcpy(out + k * size + first, block.outs[k], count * sizeof(double))
-        first += count
-    if idle_scratch == NULL:
-        idle_scratch = memory
-    else:
-        free(memory)
-    return first == size
+    try:
+        while first < size:
+            count = min(width, size - first)
+            block.width = (count + lanes - 1) & -lanes
+            for i in range(program.input_count):
+                row = block.scratch + program.inputs[i].row * block.stride
+                gather(views + i, shape, first, count, row, block.stride)
+            program.run_loaded(&block, count)
+            for k in range(program.out_rows):
+                memcpy(out + k * size + first, block.outs[k], count * sizeof(double))
+            first += count
+    finally:
+        if idle_scratch == NULL:
+            idle_scratch = memory
+        else:
+            free(memory)
+    return True
 
 
 cdef Core lifted(Py_ssize_t slot, SpaceCore space, int count, x, y, z, bint as_ufunc=True):

@@ -41,6 +41,8 @@ cdef class Program:
     cdef size_t bytes_for(self, Py_ssize_t width) noexcept nogil
     cdef double* lay_out(self, Block* block, void* memory, Py_ssize_t width) noexcept nogil
     cdef void write_to_spare(self, Block* block, double* spare) noexcept nogil
+    cdef void fill_spare_lanes(self, const Block* block, Py_ssize_t count) noexcept nogil
+    cdef int run_loaded(self, const Block* block, Py_ssize_t count) except -1
     cdef Py_ssize_t first_failure(self, const Block* block, Py_ssize_t count) noexcept nogil
     cdef int run_point_in(
         self, void* memory, const double** inputs, double* out, bint interruptible,

@@ -1,4 +1,5 @@
-# Steps that call a ufunc's inner loop, and do what NumPy does round it. Part of executor.pyx.
+# Steps that call Python, or a ufunc's inner loop with what NumPy does round it.
+# Part of executor.pyx.
 
 from libc.math cimport NAN
 
@@ -66,14 +67,14 @@ cdef inline void run_inner(
 
 
 cdef inline bint is_whole(double x) noexcept nogil:
-    return -2147483647.0 <= x <= 2147483647.0 and x == <double> <long> x
+    return -2147483647.0 <= x <= 2147483647.0 and x == <double> <int> x
 
 
 cdef void run_loop(const Step* step, const Block* block) noexcept nogil:
     """`function` is the ufunc, and `gamma` the one of its results that is wanted.
 
     `data` is the position of its loop. A second byte that is not 0 is one more than that of a loop
-    whose first argument is a C long, which then serves the points where that argument is whole.
+    whose first argument is an integer, which then serves the points where that argument is whole.
     If the two loops are the same, the other points get NaN.
     """
     cdef const UfuncFields* ufunc = <UfuncFields*> step.function
@@ -82,7 +83,8 @@ cdef void run_loop(const Step* step, const Block* block) noexcept nogil:
     cdef char* arguments[MAX_LOOP_ARGUMENTS]
     cdef Py_ssize_t strides[MAX_LOOP_ARGUMENTS]
     cdef double unwanted[MAX_BLOCK_POINTS]
-    cdef long wholes[MAX_BLOCK_POINTS]
+    # Older SciPy takes a C long. On Windows that is the low half of one of these, which lies first.
+    cdef Py_ssize_t wholes[MAX_BLOCK_POINTS]
     cdef double* out = row_of(step.out, block)
     cdef const double* first = row_of(step.a, block)
     cdef Py_ssize_t i, start, end = 0
@@ -99,8 +101,8 @@ cdef void run_loop(const Step* step, const Block* block) noexcept nogil:
             arguments[i], strides[i] = rows[i] + start * sizeof(double), sizeof(double)
         if takes_whole:
             for i in range(start, end):
-                wholes[i] = <long> first[i]
-            arguments[0], strides[0] = <char*> &wholes[start], sizeof(long)
+                wholes[i] = <Py_ssize_t> first[i]
+            arguments[0], strides[0] = <char*> &wholes[start], sizeof(Py_ssize_t)
             run_inner(ufunc, whole_loop - 1, arguments, end - start, strides)
         elif loop + 1 != whole_loop:
             run_inner(ufunc, loop, arguments, end - start, strides)
@@ -176,6 +178,13 @@ cdef Py_ssize_t call_helper_loop(const Step* step, const Block* block) noexcept 
     return 0
 
 
+cdef Py_ssize_t call_python(const Step* step, const Block* block) noexcept nogil:
+    """`function` is any Python function of arrays."""
+    cdef char* rows[MAX_LOOP_ARGUMENTS]
+    cdef int count = find_arguments(step, block, rows)
+    return call_back(step.function, <double**> rows, count, row_of(step.out, block), block.width)
+
+
 cdef Py_ssize_t call_users_loop(const Step* step, const Block* block) noexcept nogil:
     """A primitive's value. `alpha` tells the program's primitives apart.
 
@@ -188,24 +197,7 @@ cdef Py_ssize_t call_users_loop(const Step* step, const Block* block) noexcept n
     if not flags & ~run.reported_flags:
         return 0
     run.reported_flags |= flags
-    return call_back(
-        step.function, row_of(step.a, block), row_of(step.b, block), row_of(step.out, block),
-        block.width,
-    )
-
-
-cdef Py_ssize_t call_python_on_several(const Step* step, const Block* block) noexcept with gil:
-    """As the kernels' `call_python`, which takes two arguments at most."""
-    cdef char* rows[4]
-    cdef int i, count = find_arguments(step, block, rows)
-    cdef double* out = row_of(step.out, block)
-    try:
-        arguments = [np.array(<double[:block.width]> <double*> rows[i]) for i in range(count)]
-        np.copyto(np.asarray(<double[:block.width]> out), (<object> step.data)(*arguments))
-    except BaseException as error:
-        pending.error = error
-        return -1
-    return 0
+    return call_python(step, block)
 
 
 cdef bint scipy_warns() except -1:
@@ -216,6 +208,6 @@ addresses = {
     "call_loop": <size_t> call_loop,
     "call_complex_loop": <size_t> call_complex_loop,
     "call_helper_loop": <size_t> call_helper_loop,
-    "call_python_on_several": <size_t> call_python_on_several,
+    "call_python": <size_t> call_python,
     "call_users_loop": <size_t> call_users_loop,
 }

@@ -1,5 +1,9 @@
 # Steps that treat each coefficient by itself, and so need no version per order.
 
+# The executor's `call_back`.
+ctypedef int (*Callback)(void*, double**, int, double*, Py_ssize_t) noexcept nogil
+
+
 cdef inline void linear_run(
     double* out, const double* a, const double* b, double alpha, double beta, Py_ssize_t count
 ) noexcept nogil:
@@ -144,6 +148,7 @@ cdef Py_ssize_t is_peak(const Step* step, const Block* block) noexcept nogil:
     """out = 1 where a falls on every side. With several variables, a callback decides."""
     cdef Series a = series_of(&step.a, block)
     cdef double* out = row_of(&step.out, block)
+    cdef double* packed = block.work
     cdef Py_ssize_t at, row, degree, width = block.width, count = a.size * block.width
     cdef bint is_undecided = False
     for at in range(width):
@@ -156,10 +161,10 @@ cdef Py_ssize_t is_peak(const Step* step, const Block* block) noexcept nogil:
         is_undecided |= out[at] != 0 and block.table.segment_starts != NULL
     if is_undecided:
         for row in range(a.size):
-            memcpy(block.work + row * width, a.rows + row * block.stride, width * sizeof(double))
-        if (<Callback> step.function)(step.data, block.work, NULL, block.work + count, count) < 0:
+            memcpy(packed + row * width, a.rows + row * block.stride, width * sizeof(double))
+        if (<Callback> step.function)(step.data, &packed, 1, packed + count, count) < 0:
             return -1
-        memcpy(out, block.work + count, width * sizeof(double))
+        memcpy(out, packed + count, width * sizeof(double))
     return 0
 
 

@@ -3,7 +3,6 @@
 ctypedef vec (*VectorUnary)(vec) noexcept nogil
 ctypedef vec (*VectorBinary)(vec, vec) noexcept nogil
 ctypedef double (*ScalarUnary)(double) noexcept nogil
-ctypedef int (*Callback)(void*, const double*, const double*, double*, Py_ssize_t) noexcept nogil
 ctypedef void (*NativeStage)(double*, Py_ssize_t, double**, Py_ssize_t) noexcept nogil
 
 
@@ -32,13 +31,6 @@ cdef Py_ssize_t call_scalar(const Step* step, const Block* block) noexcept nogil
     for at in range(block.width):
         out[at] = (<ScalarUnary> step.function)(a[at])
     return 0
-
-
-cdef Py_ssize_t call_python(const Step* step, const Block* block) noexcept nogil:
-    return (<Callback> step.function)(
-        step.data, row_of(&step.a, block), row_of(&step.b, block) if step.b.size else NULL,
-        row_of(&step.out, block), block.width,
-    )
 
 
 cdef Py_ssize_t call_native(const Step* step, const Block* block) noexcept nogil:

@@ -60,10 +60,8 @@ def test_powers():
 @pytest.mark.skipif(not HAS_FMA, reason="these come from the C library")
 def test_exact_values_come_out_exact():
     x, y = np.meshgrid(np.arange(1.0, 20), np.arange(12.0))
-    assert (
-        ta.compile(np.power, 0, wrt=1)(x, y)[0].tolist()
-        == (x.astype(int) ** y.astype(int)).tolist()
-    )
+    want = x.astype(np.int64) ** y.astype(np.int64)
+    assert ta.compile(np.power, 0, wrt=1)(x, y)[0].tolist() == want.tolist()
     roots = np.arange(-3000.0, 3000) / 8
     assert np.array_equal(ta.compile(np.cbrt, 0)(roots**3)[0], roots)
 
@@ -94,7 +92,8 @@ def test_special_values_are_numpys(name):
 
 
 def test_a_quotient_rounds_as_in_float_code():
-    wide = np.ldexp(RNG.uniform(-2, 2, (2, 100_000)), RNG.integers(-1074, 1023, (2, 100_000)))
+    mantissas = RNG.uniform(-2, 2, (2, 100_000))
+    wide = np.ldexp(mantissas, RNG.integers(-1074, 1023, mantissas.shape).astype(np.intc))
     near_ties = 1 + RNG.integers(-40, 40, (2, 100_000)) * 2.0**-53
     special = RNG.choice([0.0, -0.0, np.inf, 1.0, 3.0], (2, 1000))
     a, b = np.hstack([RNG.uniform(-2, 2, (2, 2_000_000)), wide, near_ties, special])

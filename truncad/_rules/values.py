@@ -68,10 +68,14 @@ class Loops(NamedTuple):
     output: int
 
     def positions(self) -> dict[str, int]:
-        """Of the loops on doubles, by the type code of their first argument: d or l."""
+        """Of the loops on doubles, by the kind of their first argument: "f" or "i".
+
+        SciPy's integers are C longs, or on Windows long longs.
+        """
         rest = f"{'d' * (self.ufunc.nin - 1)}->{'d' * self.ufunc.nout}"
         types = self.ufunc.types
-        return {code: types.index(code + rest) for code in "dl" if code + rest in types}
+        codes = (code for code in "dlq" if code + rest in types)
+        return {np.dtype(code).kind: types.index(code + rest) for code in codes}
 
     def __call__(self, first: Any, *others: Any) -> Any:
         if self.ufunc.nout > 1:
@@ -82,7 +86,7 @@ class Loops(NamedTuple):
         is_whole, result = (np.floor(first) == first) & (abs(first) < 2**31), np.empty(first.shape)
         result[is_whole] = self.ufunc(first[is_whole].astype("l"), *(x[is_whole] for x in rest))
         given = (x[~is_whole] for x in (first, *rest))
-        result[~is_whole] = self.ufunc(*given) if "d" in self.positions() else np.nan
+        result[~is_whole] = self.ufunc(*given) if "f" in self.positions() else np.nan
         return result
 
 

@@ -46,8 +46,6 @@ def add_call(
         call = _outside(function, "call_users_loop")
         if call.kernel == "call_users_loop":
             number = steps.users_ufuncs.setdefault(call.owner, len(steps.users_ufuncs))
-    if call.kernel == "call_python" and len(arguments) > 2:
-        call = call._replace(kernel="call_python_on_several")
     steps.keep_alive.append(call.owner)
     steps.add(
         call.kernel,
@@ -97,8 +95,8 @@ def _picked(loops: Loops) -> Call:
     ufunc, found = loops.ufunc, loops.positions()
     if not found:
         return _outside(loops, "call_loop")
-    whole = found["l"] + 1 if "l" in found else 0
-    data = found.get("d", whole - 1) | whole << 8
+    whole = found["i"] + 1 if "i" in found else 0
+    data = found.get("f", whole - 1) | whole << 8
     return Call("call_loop", 2000, id(ufunc), data, ufunc, loops.output)
 
 
@@ -114,7 +112,7 @@ def _outside(function: Any, loop_kernel: str) -> Call:
     function = bare_ufunc(function)
     loop = executor.float_loop(function) if isinstance(function, np.ufunc) else None
     if loop is None:
-        return Call("call_python", 5000, executor.callback_address, id(function), function)
+        return Call("call_python", 5000, id(function), owner=function)
     return Call(loop_kernel, 2000, id(function), loop, function)
 
 
