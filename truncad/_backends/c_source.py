@@ -82,6 +82,7 @@ class _Printer:
         self.roots = [*expansion.outputs, *expansion.kept]
         self.symbols = cone(self.roots)
         self.names = dict(zip(expansion.inputs, inputs))
+        self.arrays: dict[Symbol, str] = {}  # for the results of each solve
 
     def lines(self) -> Iterator[str]:
         symbols = [x for x in self.symbols if x.operands]
@@ -97,16 +98,17 @@ class _Printer:
             while region and region.mask not in read:
                 read.add(region.mask)
                 region = region.parent
-        current: Region | None = None
-        depth = 0
         # What is read outside its block is declared before all blocks.
         for symbol in symbols:
-            if symbol in shared and regions[symbol] and symbol.op != "solve":
-                self.names[symbol] = f"t{next(self.serials)}"
+            if symbol.op == "solve":
+                array = self.arrays[symbol] = self._new_name()
+                self.names[symbol] = f"{array}[0]"
+                yield f"double {array}[{symbol.result_count}] = {{0.0}};"
+            elif symbol in shared and regions[symbol]:
+                self.names[symbol] = self._new_name()
                 yield f"double {self.names[symbol]} = 0.0;"
-            elif symbol.op == "solve":
-                self.names[symbol] = f"t{next(self.serials)}[0]"
-                yield f"double {self.names[symbol][:-3]}[{symbol.result_count}] = {{0.0}};"
+        current: Region | None = None
+        depth = 0
         for symbol in filter(read.__contains__, symbols):
             for entered in crossings(current, regions[symbol]):
                 depth -= not entered
@@ -125,28 +127,29 @@ class _Printer:
         text = text if math.isfinite(symbol.detail) else text.upper().replace("INF", "INFINITY")
         return f"({text})" if text.startswith("-") else text
 
+    def _new_name(self) -> str:
+        return f"t{next(self.serials)}"
+
     def _statements(self, symbol: Symbol) -> Iterator[str]:
         if symbol.op == "solve":
             yield from self._loop(symbol.detail, symbol)
         elif symbol in self.names:
             yield f"{self.names[symbol]} = {self._expression(symbol)};"
         else:
-            self.names[symbol] = f"t{next(self.serials)}"
+            self.names[symbol] = self._new_name()
             yield f"const double {self.names[symbol]} = {self._expression(symbol)};"
 
     def _loop(self, equation: Equation, symbol: Symbol) -> Iterator[str]:
         step = expand(equation, Graph(has_fma=True), with_rare=True)
-        count, state = len(step.outputs) - equation.result_count, f"t{next(self.serials)}"
-        following = f"t{next(self.serials)}"
+        count = len(step.outputs) - equation.result_count
+        state, following = self._new_name(), self._new_name()
         inputs = [*(f"{state}[{i}]" for i in range(count)), *map(self.name, symbol.operands[1:])]
         printer = _Printer(step, inputs, self.specials, self.serials)
         yield from (f"(void){self.name(x)};" for x in symbol.operands if x.op != "constant")
         yield f"for (double {state}[{count}] = {{0.0}}; {state}[0] == 0.0;) {{ /* Newton */"
         yield from (f"    {line}" for line in printer.lines())
         names = [printer.name(x) for x in step.outputs]
-        yield from (
-            f"    {self.names[symbol][:-3]}[{i}] = {x};" for i, x in enumerate(names[count:])
-        )
+        yield from (f"    {self.arrays[symbol]}[{i}] = {x};" for i, x in enumerate(names[count:]))
         yield f"    const double {following}[] = {{{', '.join(names[:count])}}};"
         yield f"    for (int t0 = 0; t0 < {count}; t0++) {state}[t0] = {following}[t0];"
         yield "}"
@@ -155,7 +158,7 @@ class _Printer:
         if symbol.op == "twin":
             owner = symbol.operands[0]
             if owner.op == "solve":
-                return f"{self.names[owner][:-3]}[{symbol.detail}]"
+                return f"{self.arrays[owner]}[{symbol.detail}]"
             return f"cos({self.name(owner.operands[0])})"
         operands = [self.name(operand) for operand in symbol.operands]
         form = FORMS.get(symbol.op) or self._library_form(symbol.detail)

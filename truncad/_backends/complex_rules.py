@@ -17,6 +17,7 @@ from .._reference.recurrences import Series
 from .._rules import RULES, Rule, Term
 from .._rules.powers import is_special_exponent
 from .kernels import executor, runner
+from .kernels.eager import useful_exponent
 from .programs import kernels_program
 
 # Past these a rule takes tenths of a second to list, which few programs would repay.
@@ -40,7 +41,7 @@ def evaluate(
     if RULES.get(rule.name) is not rule or max(sizes) == 1 or algebra.product_count > MAX_PRODUCTS:
         return by_reference(operands, shape)
     has_exponents = rule.name == "power" and sizes[1] == 1 and exponent is None
-    exponent = exponent if exponent is not None and is_special_exponent(exponent) else None
+    exponent = useful_exponent(exponent)
     key = "complex", rule.name, sizes, exponent
     try:
         program = algebra.cache[key]

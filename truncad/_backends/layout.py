@@ -8,7 +8,7 @@ from .._program.expansion import Expansion
 from .._program.symbols import Region, Symbol, cone
 from .kernels import executor
 from .kernels.registers import Registers
-from .kernels.steps import NO_OPERAND, Operand, Solver, Steps
+from .kernels.steps import Operand, Solver, Steps
 from .kernels.value_calls import add_call, asks_scipy
 
 
@@ -18,7 +18,6 @@ class Layout:
         self.rows = {symbol: row for row, symbol in enumerate(expansion.inputs)}
         self._registers = Registers(1, first_row=len(self.rows))
         self._behind_values: set[Symbol] | None = None
-        self._open_skips: list[int] = []
 
     def place(self, parts: Sequence[tuple[Sequence[Symbol], Sequence[Symbol]]]) -> None:
         """Give a row to each symbol that passes between parts, given what each writes and reads.
@@ -58,10 +57,9 @@ class Layout:
     def cross(self, region: Region | None) -> None:
         """Enter a region, or with None leave the last."""
         if region is None:
-            self.steps.skip_to_here(self._open_skips.pop())
+            self.steps.close_skip()
         else:
-            self._open_skips.append(len(self.steps))
-            self.steps.add("skip_unless", NO_OPERAND, self.operand(region.mask))
+            self.steps.open_skip(self.operand(region.mask))
 
     def program(
         self, careful: Callable[[], executor.Program], block_points: int | None = None

@@ -15,7 +15,7 @@ from . import executor
 from .helper_calls import helper_calls
 from .kernel_set import ADDRESSES
 from .registers import Registers
-from .steps import MAX_UNROLLED_ORDER, NO_OPERAND, Operand, Solver, Steps
+from .steps import MAX_UNROLLED_ORDER, Operand, Solver, Steps
 from .value_calls import add_call
 
 # Nodes that lie within the rows of their first operand.
@@ -54,12 +54,8 @@ def assemble(
 
 class _Assembler:
     def __init__(self, schedule: Schedule, steps: Steps, pointwise: bool) -> None:
-        self.schedule, self.steps, self.registers = (
-            schedule,
-            steps,
-            Registers(steps.algebra.dimension),
-        )
-        self.algebra, self.pointwise = steps.algebra, pointwise
+        self.schedule, self.steps, self.pointwise = schedule, steps, pointwise
+        self.algebra, self.registers = steps.algebra, Registers(steps.algebra.dimension)
         self.unrolled = (
             self.algebra.is_truncated and self.algebra.top <= MAX_UNROLLED_ORDER and not pointwise
         )
@@ -69,8 +65,7 @@ class _Assembler:
         self._row: dict[Node, int] = {}
         self._owner: dict[Node, Node] = {}
         self._last_use: dict[Node, Node | None] = {}
-        self._open_guards: list[tuple[int, float]] = []  # the step, and the cost before it
-        self._open_skips: list[int] = []
+        self._open_guards: list[float] = []  # the cost before each, since its steps seldom run
         self._supports = Supports(schedule)
         for node in schedule.inputs:
             self._owner[node] = node
@@ -160,22 +155,21 @@ class _Assembler:
             self._row[node], self._last_use[usual] = self._row[usual], None
         else:
             self.steps.add("with_value", self._place(node), *[self.operand(usual)] * 2)
-        self._open_guards.append((len(self.steps), self.steps.cost))
-        self.steps.add("skip_unless", NO_OPERAND, self.operand(mask))
+        self._open_guards.append(self.steps.cost)
+        self.steps.open_skip(self.operand(mask))
 
     def _add_merge(self, node: Node) -> None:
         guard, mask, rare = node.operands
         self._row[node] = self._row[guard]
         self.steps.add("select", *map(self.operand, (node, rare, node, mask)))
-        skip, self.steps.cost = self._open_guards.pop()
-        self.steps.skip_to_here(skip)
+        self.steps.close_skip()
+        self.steps.cost = self._open_guards.pop()
 
     def _add_enter(self, node: Node) -> None:
-        self._open_skips.append(len(self.steps))
-        self.steps.add("skip_unless", NO_OPERAND, self.operand(node.operands[0]))
+        self.steps.open_skip(self.operand(node.operands[0]))
 
     def _add_leave(self, node: Node) -> None:
-        self.steps.skip_to_here(self._open_skips.pop())
+        self.steps.close_skip()
 
     def _add_solve(self, node: Node) -> None:
         out = self._place(node, node.detail.result_count)

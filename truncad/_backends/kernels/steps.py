@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._algebra import GradedAlgebra
 from ..._program.schedule import Equation
@@ -43,14 +44,12 @@ class Steps:
     def __init__(self, algebra: GradedAlgebra, solver: Solver | None = None) -> None:
         self.algebra, self._solver = algebra, solver
         self._loops: dict[Equation, executor.Program] = {}
+        self._open_skips: list[int] = []
         self.words: list[list[int]] = []
         self.constants: list[tuple[float, float, float]] = []
         self.keep_alive: list[Any] = []  # whatever the steps point to
         self.users_ufuncs: dict[np.ufunc, int] = {}  # each with its number in this program
         self.cost = self.largest_cost = 1.0
-
-    def __len__(self) -> int:
-        return len(self.words)
 
     def add(
         self,
@@ -86,11 +85,16 @@ class Steps:
             cost=TYPICAL_STEPS * self._loops[equation].cost,
         )
 
-    def skip_to_here(self, index: int) -> None:
-        """Make the ``skip_unless`` at ``index`` pass over all the steps added since."""
-        self.words[index][2] = len(self) - index - 1
+    def open_skip(self, mask: Operand) -> None:
+        """A block passes over the steps up to `close_skip` if the mask holds at no point of it."""
+        self._open_skips.append(len(self.words))
+        self.add("skip_unless", NO_OPERAND, mask)
 
-    def address_of(self, array: Any) -> int:
+    def close_skip(self) -> None:
+        index = self._open_skips.pop()
+        self.words[index][2] = len(self.words) - index - 1  # its out.size
+
+    def address_of(self, array: NDArray[Any] | None) -> int:
         if array is None:
             return 0
         self.keep_alive.append(array)

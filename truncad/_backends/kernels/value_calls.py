@@ -20,6 +20,7 @@ from .steps import KERNELS, Operand, Steps
 
 # The letter that the x86-64 vector ABI gives to each kernel set and width.
 VECTOR_ABI = {("baseline", 2): "b", ("avx2", 4): "d", ("avx512", 8): "e"}
+USABLE_RECIPES = [name for name in RECIPES if HAS_FMA or name not in NEED_FMA]
 
 
 class Call(NamedTuple):
@@ -80,8 +81,10 @@ def vector_library() -> Any:
 
 @cache
 def _named(name: str, arity: int) -> Call:
-    if f"value_{name}" in KERNELS and (HAS_FMA or name not in NEED_FMA):
-        return Call(f"value_{name}", 30 if name in (*RECIPES, "sqrt") else 1)
+    if name in USABLE_RECIPES:
+        return Call(f"value_{name}", 30)
+    if name not in RECIPES and f"value_{name}" in KERNELS:
+        return Call(f"value_{name}", 30 if name == "sqrt" else 1)
     if address := _vector_address(VALUES[name].c or "", arity):
         return Call("call_vector" if arity == 1 else "call_vector_binary", 60, address)
     if f"libm_{name}" in ADDRESSES:

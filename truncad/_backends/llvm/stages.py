@@ -12,12 +12,13 @@ from typing import NamedTuple
 
 from ..._program.ordering import ordered
 from ..._program.symbols import Region, Symbol, cone
-from ..kernels.kernel_set import HAS_FMA, LANES
-from ..recipes import NEED_FMA, RECIPES
+from ..kernels.kernel_set import LANES
+from ..kernels.value_calls import USABLE_RECIPES
+from ..recipes import RECIPES
 
 INLINE_CALLS = "less", "less_equal", "equal", "not_equal", "absolute", "sqrt", "copysign"
 # With one lane, the kernels call the C library.
-INLINE_RECIPES = [name for name in RECIPES if LANES > 1 and (HAS_FMA or name not in NEED_FMA)]
+INLINE_RECIPES = USABLE_RECIPES if LANES > 1 else []
 # Recipes stand within the loops of a program that has up to this many operations with them.
 MAX_INLINING = 700
 # LLVM's time grows faster than the length of a loop's body, and much faster than the number of
