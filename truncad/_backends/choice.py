@@ -5,14 +5,18 @@ import math
 import os
 import sys
 import threading
+import time
 import warnings
 from collections.abc import Callable
 from functools import cache, cached_property, partial
 from importlib.util import find_spec
 from typing import Generic, Protocol, TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .._program.expansion import Task
-from .kernels import executor
+from .kernels import executor, runner
 from .llvm import jit
 from .programs import kernels_program, native_program
 
@@ -148,3 +152,16 @@ class ChoiceOf(Generic[P]):
 class Choice(ChoiceOf[executor.Program]):
     def __init__(self, task: Task, backend: str) -> None:
         super().__init__(partial(kernels_program, task), partial(native_program, task), backend)
+
+    def run(
+        self,
+        inputs: list[NDArray[np.float64]],
+        shape: tuple[int, ...],
+        out: NDArray[np.float64] | list[NDArray[np.float64]],
+        threads: int | None,
+    ) -> None:
+        """As `runner.run`, on the backend that suits the batch."""
+        points = math.prod(shape)
+        program, start = self.program_for(points), time.perf_counter()
+        runner.run(program, inputs, shape, out, threads)
+        self.note(program, points, time.perf_counter() - start)

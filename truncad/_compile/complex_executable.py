@@ -1,7 +1,6 @@
 """One formula, ready to run on points of which some arguments or constants are complex."""
 
 import math
-import time
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -10,14 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._backends.choice import Choice
-from .._backends.kernels import runner
 from .._program.expansion import Listing
 from .._program.failure import Failed, NoRealForm
 from .._program.pairs import MAX_OPERATIONS
 from .complex_lowering import expanded, gives_complex
 from .formula import Formula
 from .request import Variables
-from .slabs import fill_by_slabs
+from .slabs import fill_by_slabs, fill_converted
 
 Array = NDArray[Any]
 # The rows of the result at some points, one operation at a time.
@@ -61,31 +59,23 @@ class ComplexExecutable:
         replay: Replay,
     ) -> None:
         """``arrays`` are the arguments and the captured arrays, of any numeric dtype."""
-        dtypes = [np.dtype(complex if kind else float) for kind in self.kinds]
-
-        def compute(pieces: list[Array]) -> Array:
-            rows = np.empty(self.rows + pieces[0].shape, self.dtype)
-            pieces = [np.require(x, dtype, "A") for x, dtype in zip(pieces, dtypes)]
-            self._fill(pieces, pieces[0].shape, rows, threads, replay)
-            return rows
-
-        arrays = [x if x.ndim else np.require(x, dtype, "A") for x, dtype in zip(arrays, dtypes)]
-        is_direct = out.flags.c_contiguous and all(
-            x.dtype == dtype and x.flags.aligned
-            for x, dtype in zip([out, *arrays], [self.dtype, *dtypes])
+        fill_converted(
+            partial(self._fill, threads, replay),
+            arrays,
+            shape,
+            out,
+            dtypes=[*(np.dtype(complex if kind else float) for kind in self.kinds), self.dtype],
+            rows=math.prod(self.rows),
+            has_temporaries=not self._readout.is_scaling,
         )
-        if is_direct and self._readout.is_scaling:
-            self._fill(arrays, shape, out, threads, replay)
-        else:
-            fill_by_slabs(compute, arrays, shape, math.prod(self.rows), lambda _: out)
 
     def _fill(
         self,
+        threads: int | None,
+        replay: Replay,
         arrays: list[Array],
         shape: tuple[int, ...],
         out: Array,
-        threads: int | None,
-        replay: Replay,
     ) -> None:
         inputs: list[Array] = []
         for x, is_complex in zip(arrays, self.kinds):
@@ -93,9 +83,7 @@ class ComplexExecutable:
         doubt, rows = np.empty(shape), out
         if not self._readout.is_scaling:
             rows = np.empty((self._dimension, *out.shape[1:]), self.dtype)
-        program, start = self.choice.program_for(doubt.size), time.perf_counter()
-        runner.run(program, inputs, shape, [rows, doubt], threads)
-        self.choice.note(program, doubt.size, time.perf_counter() - start)
+        self.choice.run(inputs, shape, [rows, doubt], threads)
         is_rare = doubt != 0
         if rows is not out:
             rows[..., is_rare] = 0

@@ -143,7 +143,7 @@ def root_of(residual: Residual, operands: Sequence[Any]) -> list[Any]:
         if USES_KERNELS and values[0].dtype == FLOAT and (solver := _solver(residual)):  # type: ignore[arg-type]
             shape = common_shape([x.shape for x in values])
             rows = np.empty((residual.result_count, *shape))
-            solver.fill([x[None] for x in values], shape, rows, None)
+            solver.choice.run([x[None] for x in values], shape, rows, None)
             found = list(rows)
         else:
             values = list(np.broadcast_arrays(*values))

@@ -1,28 +1,23 @@
 """One formula, ready to run on float64 points."""
 
-import math
-import time
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._backends.choice import Choice
-from .._backends.kernels import runner
 from .._number.scalars import FLOAT
 from .._program.schedule import Schedule
 from .formula import Formula
 from .lowering import lower
 from .request import Variables
 from .size import lower_within_limit
-from .slabs import fill_by_slabs, slabs
+from .slabs import fill_converted, slabs
 
 # Coefficients that are turned into derivatives at a time, within the second-level cache.
 READ_ENTRIES = 32_000
-# Arrays up to this size are converted to float64 whole, and larger ones piece by piece.
-SMALL = 10_000
 
 Floats = NDArray[np.float64]
 
@@ -61,7 +56,7 @@ class Executable:
         if not shape or not self.readout.is_scaling:
             return None
         out = np.empty((self.schedule.algebra.dimension, *structure, *shape))
-        self.fill(inputs, shape, out, threads)
+        self.choice.run(inputs, shape, out, threads)
         return out
 
     def run(
@@ -72,36 +67,23 @@ class Executable:
         threads: int | None,
     ) -> None:
         """``arrays`` are the arguments and the captured arrays, of any real dtype."""
-        dimension, structure = self.schedule.algebra.dimension, out.shape[1 : out.ndim - len(shape)]
-
-        def compute(pieces: list[NDArray[Any]]) -> NDArray[Any]:
-            own = pieces[0].shape
-            rows = np.empty((dimension, *structure, *own))
-            self.fill([np.require(x, np.float64, "A")[None] for x in pieces], own, rows, threads)
-            return rows if self.readout.is_scaling else self.readout.read(rows)
-
-        arrays = [np.require(x, np.float64, "A") if x.size < SMALL else x for x in arrays]
-        is_direct = out.flags.c_contiguous and all(
-            x.dtype == FLOAT and x.flags.aligned for x in (out, *arrays)
+        fill_converted(
+            partial(self._fill, threads),
+            arrays,
+            shape,
+            out,
+            dtypes=[FLOAT] * (len(arrays) + 1),
+            rows=self.schedule.out_rows,
+            has_temporaries=len(out) != self.schedule.algebra.dimension,
         )
-        if not is_direct or len(out) != dimension:
-            fill_by_slabs(compute, arrays, shape, self.schedule.out_rows, lambda _: out)
-            return
-        self.fill([x[None] for x in arrays], shape, out, threads)
+
+    def _fill(
+        self, threads: int | None, arrays: list[Floats], shape: tuple[int, ...], out: Floats
+    ) -> None:
+        inputs, dimension = [x[None] for x in arrays], self.schedule.algebra.dimension
+        rows = out if len(out) == dimension else np.empty((dimension, *out.shape[1:]))
+        self.choice.run(inputs, shape, rows, threads)
         if not self.readout.is_scaling:
             for index in slabs(shape, max(1, READ_ENTRIES // self.schedule.out_rows)):
-                piece = out[(slice(None),) * (out.ndim - len(shape)) + index]
-                piece[...] = self.readout.read(piece)
-
-    def fill(
-        self,
-        inputs: list[Floats],
-        shape: tuple[int, ...],
-        out: Floats | list[Floats],
-        threads: int | None,
-    ) -> None:
-        """As `runner.run`, on the backend that suits the batch."""
-        points = math.prod(shape)
-        program, start = self.choice.program_for(points), time.perf_counter()
-        runner.run(program, inputs, shape, out, threads)
-        self.choice.note(program, points, time.perf_counter() - start)
+                piece: Any = (..., *index)
+                out[piece] = self.readout.read(rows[piece])

@@ -206,7 +206,7 @@ class Model(Variant):
         assert self.executable is not None
         stored, parts = zip(*(block.allocated(shape, is_whole) for block in self.blocks))
         outs = [part for own in parts for part in own]
-        self.executable.fill([x[None] for x in scalars], shape, outs, threads)
+        self.executable.choice.run([x[None] for x in scalars], shape, outs, threads)
         return list(stored)
 
     def _whole(self, scalars: list[Any], shape: Shape, threads: int | None) -> Any:

@@ -1,5 +1,7 @@
 """Cutting a batch into pieces of bounded size, for the work that needs temporary arrays."""
 
+from __future__ import annotations
+
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -12,6 +14,8 @@ from .._program.failure import Failed
 
 # Numbers in the temporary arrays of one piece.
 SLAB_ENTRIES = 500_000
+# Smaller arrays are converted whole, and larger ones piece by piece.
+SMALL = 10_000
 
 
 def slabs(shape: tuple[int, ...], points: int) -> Iterator[tuple[slice, ...]]:
@@ -61,3 +65,39 @@ def fill_by_slabs(
             out = out.astype(piece.dtype)
         out[(..., *index)] = piece
     return out
+
+
+def fill_converted(
+    fill: Callable[[list[NDArray[Any]], tuple[int, ...], NDArray[Any]], None],
+    arrays: Sequence[NDArray[Any]],
+    shape: tuple[int, ...],
+    out: NDArray[Any],
+    *,
+    dtypes: Sequence[np.dtype[Any]],
+    rows: int,
+    has_temporaries: bool,
+) -> None:
+    """Call ``fill(arrays, shape, out)``, by slabs if it cannot take them as they are.
+
+    It needs them aligned and of ``dtypes``, whose last is for out, and out in C order.
+    """
+
+    def compute(pieces: list[NDArray[Any]]) -> NDArray[Any]:
+        own = pieces[0].shape
+        part = np.empty(out.shape[: out.ndim - len(shape)] + own, dtypes[-1])
+        fill(list(map(_converted, pieces, dtypes)), own, part)
+        return part
+
+    given = [_converted(x, dtype) if x.size < SMALL else x for x, dtype in zip(arrays, dtypes)]
+    if out.flags.c_contiguous and all(map(_suits, [*given, out], dtypes)) and not has_temporaries:
+        fill(given, shape, out)
+    else:
+        fill_by_slabs(compute, given, shape, rows, lambda _: out)
+
+
+def _suits(x: NDArray[Any], dtype: np.dtype[Any]) -> bool:
+    return x.dtype == dtype and x.flags.aligned
+
+
+def _converted(x: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
+    return x if _suits(x, dtype) else x.astype(dtype)
