@@ -141,6 +141,20 @@ def test_a_path_raises_only_when_a_point_takes_it(backend, threads):
         g(x, 7.0)
 
 
+def test_an_exception_that_cannot_be_made_anew_is_raised_as_its_base():
+    class Sealed(ArithmeticError):
+        def __new__(cls, message):
+            return super().__new__(cls, message)
+
+    def f(x):
+        if x < 0:
+            raise Sealed("negative density")
+        return x
+
+    with pytest.raises(ArithmeticError, match=r"negative density.*point 1"):
+        ta.compile(f, 1)([1.0, -1.0])
+
+
 def test_a_single_point_raises_too():
     g = ta.compile(guarded, 1)
     assert g(4.0, 5.0).tolist() == g(4.0, 5.0).tolist() == [2, 0.25]

@@ -43,11 +43,14 @@ class Failure(NamedTuple):
     message: str
 
     def at(self, place: str) -> Exception:
-        """An exception's class may want other arguments, so it is made without its ``__init__``."""
+        """An exception's class may want other arguments, so it is made without its ``__init__``.
+
+        If it cannot be made so, or would not show the place, the nearest base stands in.
+        """
         for kind in self.kind.__mro__:
-            error: Exception = kind.__new__(kind)  # type: ignore[call-overload]
-            error.args = (f"{self.message} {place}".strip(),)
             try:
+                error: Exception = kind.__new__(kind)  # type: ignore[call-overload]
+                error.args = (f"{self.message} {place}".strip(),)
                 if place in str(error):
                     break
             except (AttributeError, LookupError, TypeError, ValueError):
