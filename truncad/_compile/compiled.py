@@ -17,9 +17,9 @@ from .._limits import whole_number
 from .._settings import USES_KERNELS
 from .calls import Form, Parameters
 from .checks import check_arithmetic
+from .elementwise import Elementwise
 from .model import Model
 from .request import Request
-from .variant import Variant
 from .variants import Variants, variants_of_state
 
 
@@ -175,10 +175,10 @@ class Compiled:
         """
         if out is None and not keywords and (result := self._at_point(arguments)) is not None:
             return result
-        request, variant = (
-            self._request,
-            None if keywords else self._variants.by_count.get(len(arguments)),
-        )
+        request = self._request
+        variant: Elementwise | Model | None = None
+        if not keywords:
+            variant = self._variants.by_count.get(len(arguments))
         values: Sequence[Any] = arguments
         if variant is None:
             variant, values = self._variants.matched(arguments, keywords)
@@ -197,7 +197,8 @@ class Compiled:
             result = self._variants.extending(
                 variant.form, lambda x: x.result(own, out, request.threads)
             )
-        if variant.form == Form(len(arguments)) and all(isinstance(x, float) for x in arguments):
+        is_point = all(isinstance(x, float) for x in arguments)
+        if is_point and isinstance(variant, Elementwise) and variant.form == Form(len(arguments)):
             self._at_point = variant.at_point() or self._at_point
         return result
 
@@ -257,7 +258,7 @@ class Compiled:
     def __deepcopy__(self, memo: object) -> Compiled:
         return self
 
-    def _on_foreign(self, variant: Variant, values: Sequence[Any], out: object) -> Any:
+    def _on_foreign(self, variant: Elementwise | Model, values: Sequence[Any], out: object) -> Any:
         if out is not None:
             raise TypeError("out= takes NumPy arguments; use dask.array.store or .values")
         # Dask's workers have threads of their own.
@@ -272,7 +273,7 @@ class Compiled:
         return map_elementwise(on_block, values)
 
     def _on_block(self, form: tuple[Any, ...], threads: int | None, *values: Any) -> Any:
-        def run(variant: Variant) -> Any:
+        def run(variant: Elementwise | Model) -> Any:
             if isinstance(variant, Model):
                 return variant.entries(values, None, threads)
             rows = variant.rows(values, None, threads)

@@ -140,7 +140,7 @@ class Model(Variant):
         return stored
 
     def _into(self, out: Any, arrays: list[Any], shape: Shape, threads: int | None) -> Tensors:
-        is_nested(arrays, out)
+        is_nested(arrays, out)  # which refuses them together
         targets = list(self._targets(self.outline.tree, out))
         for block, target in zip(self.blocks, targets):
             if target is not None:
@@ -178,8 +178,9 @@ class Model(Variant):
     ) -> Iterator[tuple[Any, list[NDArray[Any]]]]:
         executable = self.executable if are_real(arrays) else None
         is_narrow = executable and executable.schedule.picks is not None
-        dense = self.variables.algebra.dimension * len(self.formula.results)
-        rows = sum(math.prod(block.shape) for block in self.blocks) + (0 if is_narrow else dense)
+        dense = self.variables.algebra.dimension, len(self.formula.results)
+        rows = sum(math.prod(block.shape) for block in self.blocks)
+        rows += 0 if is_narrow else math.prod(dense)
         spread: list[Any] = [
             np.broadcast_to(x, shape + core) for x, core in zip(arrays, self.cores)
         ]
@@ -193,9 +194,7 @@ class Model(Variant):
                     pieces = [np.require(x, np.float64, "A") for x in pieces]
                     parts = self._computed(self._scalars(pieces), own, threads, is_whole)
                 else:
-                    whole = np.empty(
-                        (dense // len(self.formula.results), len(self.formula.results), *own)
-                    )
+                    whole = np.empty(dense + own)
                     executable.run(self._scalars(pieces), own, whole, threads)
                     parts = self._picked(whole)
             yield index, parts

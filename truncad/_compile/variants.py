@@ -18,13 +18,13 @@ from .._number.lifted_code import as_lifted_now
 from .._number.operands import operand
 from .._number.orders import recording_at
 from .calls import Form, Parameters
+from .elementwise import Elementwise
 from .extension import extended
 from .model import Model
 from .paths import PAST_THE_LIMIT, PastTheLimit
 from .request import Request
 from .signs import check_signs
 from .tracing import Trace, Tracing, traced
-from .variant import Variant
 
 # One thread at a time may go on with a recording. A forked child must not inherit it as held.
 _EXTENDING = threading.RLock()
@@ -43,9 +43,9 @@ class Variants:
         self.request, self.parameters, self.f = request, parameters, f
         self._lifted = as_lifted_now()  # a later recording sees what the first one would
         self._stored_f: bytes | None = None  # from a pickle, for sizes that are not recorded yet
-        self.by_form: dict[Form, Variant] = {}
+        self.by_form: dict[Form, Elementwise | Model] = {}
         self.unfinished: dict[Form, Tracing] = {}  # those that lack some paths
-        self.by_count: dict[int, Variant] = {}  # those for plain positional calls
+        self.by_count: dict[int, Elementwise] = {}  # those for plain positional calls
 
     def first_form(self) -> Form | None:
         """That of the shortest call, unless only a call can tell."""
@@ -56,7 +56,7 @@ class Variants:
 
     def matched(
         self, arguments: Sequence[Any], keywords: dict[str, Any]
-    ) -> tuple[Variant, list[Any]]:
+    ) -> tuple[Elementwise | Model, list[Any]]:
         form, values = self.parameters.bound(arguments, keywords)
         if self.f is None and all(form.frozen != known.frozen for known in list(self.by_form)):
             # A pickle has recorded the keywords that have defaults as numbers.
@@ -70,11 +70,7 @@ class Variants:
                 f"argument {max(self.request.positions)} is in wrt, and must be a number"
             )
         if self.f is None and not self._stored_f:
-            for known in list(self.by_form):
-                if (wider := self.parameters.widened(form, values, known)) is not None:
-                    is_exact = any(form[:3] == each[:3] for each in self.by_form)
-                    form, values = (form, values) if is_exact else (Form(*known[:3]), wider)
-                    break
+            form, values = self._among_recorded(form, values)
         if signature := self.request.signature:
             if len(arguments) > len(signature.cores) or form.positional < len(signature.cores):
                 raise TypeError(
@@ -87,7 +83,16 @@ class Variants:
             form = form._replace(shapes=shapes + ((),) * (len(values) - len(shapes)))
         return self.of(form), values
 
-    def of(self, form: Form) -> Variant:
+    def _among_recorded(self, form: Form, values: list[Any]) -> tuple[Form, list[Any]]:
+        """Without f, a call that was not recorded may fit one that has more parameters."""
+        recorded = [known._replace(shapes=None) for known in list(self.by_form)]
+        if form not in recorded:
+            for known in recorded:
+                if (wider := self.parameters.widened(form, values, known)) is not None:
+                    return known, wider
+        return form, values
+
+    def of(self, form: Form) -> Elementwise | Model:
         if form not in self.by_form:
             if self.f is None and self._stored_f:
                 self.f = pickle.loads(self._stored_f)
@@ -112,12 +117,14 @@ class Variants:
 
     def _keep(self, form: Form, trace: Trace) -> None:
         check_signs(trace.formula)
-        kind = Variant if form.shapes is None else Model
-        self.by_form[form] = variant = kind(trace, form, self.request)
+        if form.shapes is not None:
+            self.by_form[form] = Model(trace, form, self.request)
+            return
+        self.by_form[form] = variant = Elementwise(trace, form, self.request)
         if form == Form(form.positional):
             self.by_count[form.positional] = variant
 
-    def extending(self, form: Form, run: Callable[[Any], Any]) -> Any:
+    def extending(self, form: Form, run: Callable[[Elementwise | Model], Any]) -> Any:
         """Run the variant, and record the paths that its points turn out to need."""
         while True:
             variant = self.of(form)
