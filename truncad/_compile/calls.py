@@ -101,7 +101,7 @@ class Parameters(NamedTuple):
         for name in self.names[len(values) :]:
             is_gap = len(values) < self.least and name not in rest and bool(rest)
             if is_gap and name in (self.defaults or ()):
-                rest[name] = +(self.defaults or {})[name]
+                rest[name] = +(self.defaults or {})[name]  # a bool would be frozen
             if name not in rest or _is_frozen(rest[name]):
                 break
             values.append(rest.pop(name))

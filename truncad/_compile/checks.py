@@ -1,7 +1,6 @@
 """The checks that a call makes of its arguments, for the `Cautions` of its recording."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -102,8 +101,12 @@ def _on_floats(
                 theirs[(..., *index)] = y if y.shape in (formula.structure, ()) else np.inf
         yield theirs
     if not is_pointwise or place[0].ndim:
-        with suppress(*[OnFloats] * (is_pointwise or not must_run)):
+        try:
             y = on_floats(f, [x.copy()[()] for x in place])
+        except OnFloats:
+            if must_run and not is_pointwise:
+                raise
+        else:
             yield ours if y.shape == formula.structure != () else y
 
 

@@ -19,6 +19,8 @@ from .tracing import Trace, Tracing
 
 # So many points lead the way at a time.
 WITNESSES = 500
+# If each of so many has a path of its own, the others are taken to have too.
+SAMPLE = 51
 MAX_KEPT_NUMBERS = 4_000_000
 
 
@@ -41,8 +43,7 @@ def extended(tracing: Tracing, formula: Formula, points: Sequence[NDArray[Any]])
         for i in range(len(chosen)):
             if not explorer.follow(partial(witnesses.truth, i)):
                 return False
-            # If each point has a path of its own, there are too many.
-            if i == 50 < explorer.paths - before and len(lost) > MAX_PATHS:
+            if i + 1 == SAMPLE <= explorer.paths - before and len(lost) > MAX_PATHS:
                 return False
         return explorer.paths > before
 

@@ -11,6 +11,8 @@ from .formula import Entry
 
 # With a signature, one call such as a product of matrices can make very many entries.
 MAX_MODEL_ENTRIES = 200_000
+# Further arguments share the bits of these, which keeps the masks short.
+ARGUMENT_BITS = 1024
 
 
 class TooLarge(BaseException):
@@ -48,7 +50,7 @@ class Ledger:
         index = len(self.entries)
         if index >= self._limit:
             raise TooLarge
-        bits = 1 << entry.payload % 1024 if entry.op == "argument" else 0
+        bits = 1 << (entry.payload % ARGUMENT_BITS) if entry.op == "argument" else 0
         if entry.op not in PREDICATES and entry.op != "value":
             for operand in entry.operands:
                 bits |= self.arguments[operand]

@@ -16,7 +16,7 @@ from .._number.recorded import noting
 from .formula import Formula
 from .ledger import MAX_MODEL_ENTRIES, Ledger, TooLarge
 from .merging import merged
-from .paths import FIRST_OPERATIONS, PAST_THE_LIMIT, Explorer
+from .paths import FIRST_OPERATIONS, MAX_OPERATIONS, PAST_THE_LIMIT, Explorer
 
 ON_WHOLES: dict[str, Any] = {
     "add": operator.add, "subtract": operator.sub, "multiply": operator.mul,
@@ -100,6 +100,16 @@ class Recording:
         self.explorer.run = partial(self._attempt, run)
         self.search(lambda explorer: explorer.explore(FIRST_OPERATIONS))
         return self.joined(arity)
+
+    def complete_formula(self, arity: int, run: Callable[[], list[int]]) -> Formula:
+        """As `formula`, for where no point can lead to a path later, or meet its refusal."""
+        formula = self.formula(arity, run)
+        if self.search(lambda explorer: explorer.explore(MAX_OPERATIONS)):
+            formula = self.joined(arity)
+        for error in self.explorer.errors:
+            if isinstance(error, TypeError):
+                raise error
+        return formula
 
     def search(self, how: Callable[[Explorer], bool]) -> bool:
         self.is_open = True

@@ -20,9 +20,8 @@ from .._rules.powers import is_special_exponent
 from .evaluation import evaluated, root_of
 from .formula import Formula, Residual
 from .ledger import key_of
-from .paths import MAX_OPERATIONS
 from .recording import Recording
-from .tracer import Tracer, is_mask
+from .tracer import Tracer, is_mask, place_of
 from .tracing import entries_in
 
 MAX_UNKNOWNS = 32
@@ -33,6 +32,15 @@ MAX_TABLE_ENTRIES = 4096
 class Solution(NamedTuple):
     root: Any
     inverse: Any  # the first entry of the inverse Jacobian, which is NaN at a multiple root
+
+
+class _System(NamedTuple):
+    """One way to read the residual, recorded."""
+
+    inner: _Inner
+    equations: Formula
+    unknowns: list[Any]  # the guess for each
+    arrange: Callable[[list[Any]], Any]  # puts them back in the shape of the guess
 
 
 class Unrecordable(TypeError):
@@ -74,7 +82,7 @@ class _Inner(Recording):
 
 def _content(x: Any) -> Hashable:
     if isinstance(x, Tracer):
-        return x._recording, x._index
+        return place_of(x)
     if isinstance(x, Number):
         return space_of(x), _content(rows_of(x))
     if isinstance(x, np.ndarray) and x.dtype == object:
@@ -103,7 +111,9 @@ def solved(
         )
         found = root_of(equation, [*unknowns, *bracket, *inner.captured])
         return Solution(arrange(found[: len(unknowns)]), found[len(unknowns)])
-    raise Unrecordable(str(errors[1 if "across points" in str(errors[0]) else 0])) from errors[0]
+    # A residual that is not elementwise is a system, whose own error says more.
+    is_system = "across points" in str(errors[0])
+    raise Unrecordable(str(errors[1 if is_system else 0])) from errors[0]
 
 
 def _check_points_apart(
@@ -129,13 +139,13 @@ def _check_points_apart(
     raise TypeError("a driver in the residual may work across points; solve for one at a time")
 
 
-def _elementwise(residual: Callable[..., Any], guess: Any, parameters: Sequence[Any]) -> Any:
+def _elementwise(residual: Callable[..., Any], guess: Any, parameters: Sequence[Any]) -> _System:
     inner = _Inner(1, has_points=True)
     formula = _formula(inner, (), lambda y: residual(y[0], *_per_point(inner, parameters)))
-    return inner, formula, [guess[()]], lambda found: found[0]
+    return _System(inner, formula, [guess[()]], lambda found: found[0])
 
 
-def _one_system(residual: Callable[..., Any], guess: Any, parameters: Sequence[Any]) -> Any:
+def _one_system(residual: Callable[..., Any], guess: Any, parameters: Sequence[Any]) -> _System:
     inner = _Inner(guess.size, has_points=False)
 
     def table(x: Any) -> Any:
@@ -153,17 +163,19 @@ def _one_system(residual: Callable[..., Any], guess: Any, parameters: Sequence[A
         return residual(unknowns, *map(table, parameters))
 
     formula = _formula(inner, guess.shape, call)
-    return inner, formula, list(guess.ravel()), partial(_stacked, guess.shape)
+    return _System(inner, formula, list(guess.ravel()), partial(_stacked, guess.shape))
 
 
-def _system_per_point(residual: Callable[..., Any], guess: Any, parameters: Sequence[Any]) -> Any:
+def _system_per_point(
+    residual: Callable[..., Any], guess: Any, parameters: Sequence[Any]
+) -> _System:
     inner = _Inner(len(guess), has_points=True)
     formula = _formula(
         inner,
         guess.shape[:1],
         lambda y: residual(np.fromiter(y, object), *_per_point(inner, parameters)),
     )
-    return inner, formula, list(guess), stack
+    return _System(inner, formula, list(guess), stack)
 
 
 def _stacked(shape: tuple[int, ...], found: list[Any]) -> Any:
@@ -187,7 +199,7 @@ def _per_point(inner: _Inner, parameters: Sequence[Any]) -> Iterator[Any]:
     )
 
 
-def _formula(inner: _Inner, shape: tuple[int, ...], call: Callable[[list[Tracer]], Any]) -> Any:
+def _formula(inner: _Inner, shape: tuple[int, ...], call: Callable[[list[Tracer]], Any]) -> Formula:
     """A path on which the residual raises, as outside its domain, gives NaN."""
     if not 0 < inner.size <= MAX_UNKNOWNS:
         raise ValueError(f"root takes systems of 1 to {MAX_UNKNOWNS} unknowns, not {inner.size}")
@@ -205,14 +217,11 @@ def _formula(inner: _Inner, shape: tuple[int, ...], call: Callable[[list[Tracer]
             )
         return list(indices.ravel().tolist())
 
-    formula = inner.formula(inner.size, run)
-    if inner.search(lambda explorer: explorer.explore(MAX_OPERATIONS)):  # no point can lead here
-        formula = inner.joined(inner.size)
-    refusals = [error for error in inner.explorer.errors if isinstance(error, TypeError)]
-    if refusals or inner.doubt or (inner.has_points and inner.may_span_points):
-        raise (refusals or [TypeError(inner.doubt.event if inner.doubt else "np.asarray hides y")])[
-            0
-        ]
+    formula = inner.complete_formula(inner.size, run)
+    if inner.doubt:
+        raise TypeError(inner.doubt.event)
+    if inner.has_points and inner.may_span_points:
+        raise TypeError("np.asarray hides y")
     if formula.status is not None:
         nan = inner.ledger.constant(math.nan)
         results = [inner.ledger.index("where", (formula.status, nan, i)) for i in formula.results]

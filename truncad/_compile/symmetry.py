@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .formula import needed
-from .tracer import Tracer
+from .tracer import Tracer, place_of
 
 COMMUTING = ("add", "multiply")
 
@@ -18,8 +18,9 @@ def is_real_symmetric(matrices: NDArray[np.object_]) -> bool:
 def _is_real(x: object) -> bool:
     if not isinstance(x, Tracer):
         return not isinstance(x, complex)
-    entries = x._recording.ledger.entries
-    sources = (entries[i] for i in needed(entries, (x._index,)))
+    recording, index = place_of(x)
+    entries = recording.ledger.entries
+    sources = (entries[i] for i in needed(entries, (index,)))
     return not any(each.op == "constant" and np.iscomplexobj(each.payload) for each in sources)
 
 
@@ -27,9 +28,10 @@ def are_equal(a: object, b: object) -> bool:
     """True if they differ at most in the order of the operands of sums and products."""
     if not (isinstance(a, Tracer) and isinstance(b, Tracer)):
         return not isinstance(a, Tracer) and not isinstance(b, Tracer) and a == b
-    if a._recording is not b._recording:
+    (recording, first), (other, second) = place_of(a), place_of(b)
+    if recording is not other:
         return False
-    entries, known = a._recording.ledger.entries, dict[tuple[int, int], bool]()
+    entries, known = recording.ledger.entries, dict[tuple[int, int], bool]()
 
     def match(i: int, j: int) -> bool:
         if i != j and (i, j) not in known:
@@ -40,6 +42,6 @@ def are_equal(a: object, b: object) -> bool:
         return i == j or known[i, j]
 
     try:
-        return match(a._index, b._index)
+        return match(first, second)
     except RecursionError:
         return False

@@ -231,6 +231,11 @@ class Tracer(RecordedScalar):
 SIMPLE = Tracer, float, int
 
 
+def place_of(x: Tracer) -> tuple[Recording, int]:
+    """Unlike `index_in`, this does not count as a use of x."""
+    return x._recording, x._index
+
+
 def index_in(recording: Recording, x: Any) -> int:
     """The entry that stands for an operand."""
     if not isinstance(x, Tracer):

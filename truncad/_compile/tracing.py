@@ -29,6 +29,7 @@ from .tracer import Tracer, index_in
 
 # The first is neither the least nor the largest, nor their mean.
 TRIAL_POINTS = np.array([0.43, 0.29, 0.71])
+EMPTY = "f returned an empty result; return at least one number"
 IN_PLACE = (
     "f changes an array in place, as with y *= 2, and then reads it by another name, "
     "which compile cannot record; write y = y * 2, or y = y.copy() first"
@@ -232,7 +233,7 @@ def _outlined(result: Any, recording: Recording, *, may_stack: bool) -> tuple[Ou
     flat = np.broadcast_arrays(*leaves) if is_stacked else leaves
     indices = [i for leaf in flat for i in leaf.ravel().tolist()]
     if not indices:
-        raise ValueError("f returned an empty result; return at least one number")
+        raise ValueError(EMPTY)
     return outline, indices
 
 
@@ -244,7 +245,7 @@ def entries_in(result: Any, recording: Recording) -> NDArray[np.intp]:
         result = result.tolist()
     if isinstance(result, (list, tuple)):
         if not result:
-            raise ValueError("f returned an empty result; return at least one number")
+            raise ValueError(EMPTY)
         return np.stack(np.broadcast_arrays(*(entries_in(item, recording) for item in result)))
     check_convertible(result)
     recording.labels = check_labels([recording.labels, *labels_of([result])])

@@ -76,7 +76,7 @@ def possible_rows(schedule: Schedule) -> list[NDArray[np.bool_]]:
 
 
 def _groups(op: str, operands: list[frozenset[int]], most: int) -> frozenset[int]:
-    a, b = operands[0], operands[op != "square" and len(operands) > 1]
+    a, b = operands[0], operands[1] if len(operands) > 1 else operands[0]
     if op in ("divide", "chain_over") and b:
         b = frozenset([_joined(b)])
     if op in SUMS:
