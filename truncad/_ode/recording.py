@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from .._compile.formula import Formula
 from .._compile.ledger import key_of
-from .._compile.paths import MAX_OPERATIONS
 from .._compile.recording import Recording
 from .._compile.tracer import Tracer
 from .._compile.tracing import entries_in
@@ -123,14 +122,9 @@ class _System(Recording):
     def finished(self) -> Recorded:
         token = recorded.ADOPTING.set(self._adopted)
         try:
-            formula = self.formula(0, self._run)
-            if self.search(lambda explorer: explorer.explore(MAX_OPERATIONS)):
-                formula = self.joined(0)
+            formula = self.complete_formula(0, self._run)
         finally:
             recorded.ADOPTING.reset(token)
-        for error in self.explorer.errors:
-            if isinstance(error, TypeError):
-                raise error
         if self.doubt and self.doubt.is_grave:
             raise TypeError(f"the right-hand side cannot be recorded, since {self.doubt.event}")
         formula = formula._replace(arity=self._first_captured + len(self._captured)).pruned()
