@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from .._rules import wide
 from .._rules.values import VALUES, on_arrays
 
-# Below this a float64 product may have lost digits to underflow.
-FLOAT_TINY = 1e-290
+FLOAT_TINY = wide.TINY
 # An element of some field: an array, an exact number, a symbol or a recorded value.
 Scalar = Any
 

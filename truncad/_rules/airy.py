@@ -5,9 +5,9 @@ from fractions import Fraction
 
 from . import elementary, powers, wide
 from .elementary import HALF, pi
-from .linear_ode import decay, derived, order_of, upward
+from .linear_ode import decay, derived, upward
 from .scaled_bessel import ive, kve, logarithmic_slope_of_i, logarithmic_slope_of_k
-from .term import Term, call
+from .term import Term, call, order_of
 from .wide import Wide
 
 # From here on the scaled forms would cancel as products, and are scaled Bessel functions.

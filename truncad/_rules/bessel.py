@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-from . import asymptotic, piecewise, wide
+from . import bessel_range, piecewise, wide
 from .elementary import HALF, pi
-from .linear_ode import derived, order_of
-from .term import Term, call, require_value
+from .linear_ode import derived
+from .term import Term, call, order_of, require_value
 
 # The derivative of C(v) is a mean of lower · C(v − 1) and upper · C(v + 1).
 SIGNS = {"j": (1, -1), "y": (1, -1), "i": (1, 1), "k": (-1, -1)}
@@ -37,7 +37,7 @@ def cylinder(kind: str, v: Term | int, a: Term) -> Term:
     series = a.substituted_into(coefficients)
     if not wide.has_range(a):
         return series
-    return asymptotic.bessel(name, v, a, coefficients, series)
+    return bessel_range.mended(name, v, a, coefficients, series)
 
 
 def renamed(name: str, v: Term, a: Term) -> Term:

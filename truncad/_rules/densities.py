@@ -6,28 +6,15 @@ The parameters may be series, and then the coefficients are.
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
+from functools import reduce
 from typing import NamedTuple
 
-from . import wide
-from .stirling import at_least
-from .term import Term, call
-from .wide import Wide
-
-
-def size_of(x: Term) -> Wide:
-    """As `Wide.of`, on any machine."""
-    return Wide.of(x) if wide.has_range(x) else Wide(x, x.like(0))
-
-
-def size_from_log(logarithm: Term) -> Wide:
-    if wide.has_range(logarithm):
-        return Wide.exp(logarithm)
-    return Wide(call("exp", logarithm), logarithm.like(0))
-
-
-def narrowed(size: Wide) -> Term:
-    """As a plain series."""
-    return wide.shifted(*size) if wide.has_range(size.mantissa) else size.mantissa
+from . import powers, wide
+from .piecewise import at_least
+from .term import Term, is_constant
+from .wide import Wide, narrowed, size_of
 
 
 def off_zero(x: Term, exponent: Term, rate: Term) -> tuple[Term, Wide]:
@@ -114,3 +101,29 @@ def change(x: Term, density: Pearson | TwoPowers) -> Term:
     for c in reversed(integrals):
         total = (total + c) * step
     return total
+
+
+def from_zero(a: Term, x: Term, scale: Term, rate: Term, kappa: int) -> Term:
+    """scale · ∫ tᵃ⁻¹ (1 + κt)^(rate / κ) dt from 0 to x, for an x whose value is 0."""
+    # Where the power hides every coefficient, its cofactor could overflow.
+    is_hidden = a > x.order
+    term = total = is_hidden.select(1, scale) * (a.value.reciprocal())
+    for k in range(1, x.order + 1):
+        term = term * x * (rate - (k - 1) * kappa) * ((a.value + (k - 1)) / (k * (a.value + k)))
+        total = total + term
+    # The sum is too short for a value that will be differentiated later.
+    return (
+        powers.power(x, a) * is_hidden.select(1, total) * is_constant(x.value).select(1, math.nan)
+    )
+
+
+def with_shapes(along: Callable[..., Term], across: Callable[[], Term], *shapes: Term) -> Term:
+    """The change with x, ``along(*shapes)``, plus the change with the shapes at x's value.
+
+    The latter is a rare case, which keeps its long program out of native code.
+    """
+    if all(shape.is_value for shape in shapes):
+        return along(*shapes)
+    return reduce(Term.__or__, (~is_constant(shape) for shape in shapes)).patch(
+        lambda: along(*shapes) + across(), lambda: along(*(shape.value for shape in shapes))
+    )

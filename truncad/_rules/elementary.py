@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 from . import wide
+from .piecewise import at_least
 from .term import Term, call
 from .wide import Wide, Zoom
 
@@ -164,7 +165,7 @@ def hypot(x: Term, y: Term) -> Term:
         return along + across * (slope / bend(slope))
 
     def rare() -> Term:
-        zoom = Zoom(wide.exponent_of(_larger_size(x, y)), x, y)
+        zoom = Zoom(wide.exponent_of(at_least(abs(x), abs(y))), x, y)
         near_x, near_y = zoom.into(x), zoom.into(y)
         near = call("hypot", near_x, near_y)
         along, across = _along_and_across(near_x, near_y, near)
@@ -181,15 +182,11 @@ def hypot(x: Term, y: Term) -> Term:
     return wide.rescued(x, is_far, rare, usual).with_value(length)
 
 
-def _larger_size(x: Term, y: Term) -> Term:
-    return (abs(x) < abs(y)).select(abs(y), abs(x))
-
-
 def arctan2(y: Term, x: Term) -> Term:
     angle = call("arctan2", y, x)
     if x.is_value and y.is_value:
         return angle
-    length = _larger_size(x, y)
+    length = at_least(abs(x), abs(y))
 
     def usual() -> Term:
         along, across = _along_and_across(x, y, length)

@@ -3,8 +3,8 @@
 import math
 
 from . import elementary, piecewise, powers, special, wide
-from .stirling import deviance, is_constant, log_ratio
-from .term import Term, call
+from .stirling import deviance, log_ratio
+from .term import Term, call, is_constant
 
 
 def _unless(is_outside: Term, slope: Term) -> Term:

@@ -13,9 +13,9 @@ from functools import cache, partial
 
 from . import elementary
 from .elementary import HALF, pi
-from .linear_ode import MAX_GROWTH, decay, in_units, order_of, products, ratios, upward
+from .linear_ode import MAX_GROWTH, decay, in_units, products, ratios, upward
 from .parts import Parts
-from .term import Term, call
+from .term import Term, call, order_of
 
 # Up to here the Gaussian gains at most MAX_GROWTH on F, at any order.
 CENTRE = math.sqrt(math.log(MAX_GROWTH))

@@ -13,9 +13,10 @@ from typing import NamedTuple
 from . import elementary, half_line, hankel, piecewise, powers, special, wide
 from .elementary import HALF, pi
 from .linear_ode import in_units
-from .stirling import at_least, is_constant, log_quotient
-from .term import Term, call
-from .wide import Wide
+from .piecewise import at_least
+from .stirling import log_quotient
+from .term import Term, call, is_constant
+from .wide import Wide, narrowed, size_from_log
 
 # Up to this order the poles of log Γ cost 1/Γ two digits at most.
 LOW_ORDER = 4
@@ -40,10 +41,8 @@ class Factored(NamedTuple):
         return self.factor / self.factor.value * self.exponent.exponential(self.factor.like(1))
 
     def multiplied(self) -> Term:
-        if not wide.has_range(self.factor):
-            return self.factor * elementary.exp(self.exponent)
-        size = Wide.exp(self.exponent)
-        return wide.shifted(self.factor * self.exponent.exponential(size.mantissa), size.exponent)
+        size = size_from_log(self.exponent)
+        return narrowed(Wide(self.factor * self.exponent.exponential(size.mantissa), size.exponent))
 
 
 def _half_turns(x: Term) -> tuple[Term, Term]:

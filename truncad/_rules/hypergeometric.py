@@ -5,13 +5,14 @@ from collections.abc import Callable, Sequence
 
 from . import wide
 from .elementary import HALF
-from .linear_ode import MAX_GROWTH, decay, in_units, order_of, products, ratios, upward
-from .term import Term, call, require_value
+from .linear_ode import MAX_GROWTH, decay, in_units, products, ratios, upward
+from .piecewise import is_whole
+from .term import Term, call, order_of, require_value
 
 
 def _ends_on_its_pole(a: Term, c: Term) -> Term:
     """SciPy cancels such a pair, and the series would no longer end."""
-    return a.equals(c) & (a <= 0) & a.equals(call("floor", a))
+    return a.equals(c) & (a <= 0) & is_whole(a)
 
 
 def is_at_gauss_edge(z: Term) -> Term:

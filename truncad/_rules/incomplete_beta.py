@@ -6,13 +6,13 @@ Throughout, y is 1 − x, which a caller may know better than that difference.
 import math
 
 from . import densities, half_line, wide
-from .densities import TwoPowers, narrowed, off_zero, size_from_log, size_of
+from .densities import TwoPowers, from_zero, off_zero
 from .elementary import HALF, log, log1p
 from .gamma_quotients import Factored, beta, damped_quotient, most_factors, reciprocal_gamma
-from .incomplete_gamma import from_zero, if_varying
-from .stirling import at_least, deviance, is_constant, log_excess, log_ratio, remainder, tail
-from .term import Term, call, require_value
-from .wide import Wide
+from .piecewise import at_least
+from .stirling import deviance, log_excess, log_ratio, remainder, tail
+from .term import Term, call, is_constant, require_value
+from .wide import Wide, narrowed, size_from_log, size_of
 
 
 def _logarithms(x: Term, y: Term) -> tuple[Term, Term]:
@@ -148,8 +148,7 @@ def change_with_shape(a: Term, b: Term, x: Term, y: Term) -> Term:
 
 
 def _incomplete(a: Term, b: Term, x: Term, value: Term, sign: int) -> Term:
-    has_shape = not (a.is_value and b.is_value)
-    if x.is_value and not has_shape:
+    if a.is_value and b.is_value and x.is_value:
         return value
     y, zero = 1 - x, x.like(0)
     is_left = x <= HALF
@@ -164,12 +163,7 @@ def _incomplete(a: Term, b: Term, x: Term, value: Term, sign: int) -> Term:
         return densities.change(x, own)
 
     def inside() -> Term:
-        if not has_shape:
-            return along_x(a, b)
-        return if_varying(a, b).patch(
-            lambda: along_x(a, b) + change_with_shape(a, b, x, y),
-            lambda: along_x(a.value, b.value),
-        )
+        return densities.with_shapes(along_x, lambda: change_with_shape(a, b, x, y), a, b)
 
     def at_ends() -> Term:
         if x.is_value:

@@ -2,13 +2,14 @@
 
 import math
 
-from . import densities, hankel, powers, wide
-from .densities import TwoPowers, narrowed, off_zero, size_from_log, size_of
+from . import densities, hankel, wide
+from .densities import TwoPowers, from_zero, off_zero
 from .elementary import HALF
 from .gamma_quotients import Factored, reciprocal_gamma
-from .stirling import at_least, deviance, is_constant, log_ratio, remainder
+from .piecewise import at_least
+from .stirling import deviance, log_ratio, remainder
 from .term import Term, call, require_value
-from .wide import Wide
+from .wide import Wide, narrowed, size_from_log, size_of
 
 # The highest degree that the usual contour serves.
 FIRST_CONTOUR = 8
@@ -49,26 +50,6 @@ def _change_with_shape(a: Term, x: Term) -> Term:
     return a.substituted_into([a.like(0), *coefficients[1:]])
 
 
-def from_zero(a: Term, x: Term, scale: Term, rate: Term, kappa: int) -> Term:
-    """scale · ∫ tᵃ⁻¹ (1 + κt)^(rate / κ) dt from 0 to x, for an x whose value is 0."""
-    # Where the power hides every coefficient, its cofactor could overflow.
-    is_hidden = a > x.order
-    term = total = is_hidden.select(1, scale) * (a.value.reciprocal())
-    for k in range(1, x.order + 1):
-        term = term * x * (rate - (k - 1) * kappa) * ((a.value + (k - 1)) / (k * (a.value + k)))
-        total = total + term
-    # The sum is too short for a value that will be differentiated later.
-    return (
-        powers.power(x, a) * is_hidden.select(1, total) * is_constant(x.value).select(1, math.nan)
-    )
-
-
-def if_varying(*parameters: Term) -> Term:
-    """The mask of the costly case, which keeps its long program out of native code."""
-    varies = ~is_constant(parameters[0])
-    return varies if len(parameters) == 1 else varies | if_varying(*parameters[1:])
-
-
 def _incomplete(a: Term, x: Term, value: Term, sign: int) -> Term:
     if a.is_value and x.is_value:
         return value
@@ -80,11 +61,7 @@ def _incomplete(a: Term, x: Term, value: Term, sign: int) -> Term:
         return densities.change(x, TwoPowers(density(a, x), x.value, a - 1, zero, zero, -x.value))
 
     def inside() -> Term:
-        if a.is_value:
-            return along_x(a)
-        return if_varying(a).patch(
-            lambda: along_x(a) + _change_with_shape(a, x), lambda: along_x(a.value)
-        )
+        return densities.with_shapes(along_x, lambda: _change_with_shape(a, x), a)
 
     def at_ends() -> Term:
         if x.is_value:

@@ -3,9 +3,8 @@
 from fractions import Fraction
 
 from . import elementary, piecewise
-from .linear_ode import order_of
 from .special import exprel, quotient
-from .term import Term, call, require_value
+from .term import Term, call, order_of, require_value
 
 
 def _exp_over_argument(a: Term) -> Term:

@@ -24,10 +24,6 @@ def decay(a: Term) -> float:
     return a.machine.digits * math.log(10)
 
 
-def order_of(a: Term) -> int:
-    return 0 if a.is_value else a.order
-
-
 def upward(recurrence: Recurrence, value: T, slope: T, order: int) -> list[T]:
     c = [value, slope]
     for k in range(order - 1):

@@ -9,8 +9,8 @@ from fractions import Fraction
 
 from . import hypergeometric, wide
 from .elementary import HALF
-from .linear_ode import order_of
-from .term import Term, call, require_value
+from .piecewise import is_whole
+from .term import Term, call, order_of, require_value
 
 # For each family: the names of its parameters, what a derivative adds to each, and the factor
 # that the derivative after the k-th brings.
@@ -24,10 +24,6 @@ FAMILIES: dict[str, tuple[dict[str, int], Callable[..., Term | int]]] = {
 }
 
 
-def _is_whole(n: Term) -> Term:
-    return n.equals(call("floor", n.real))
-
-
 def _coefficients(
     family: str, n: Term, parameters: list[Term], x: Term, order: int, first: Term | None = None
 ) -> list[Term]:
@@ -36,7 +32,7 @@ def _coefficients(
     coefficients, factor = [], x.like(1)
     for k in range(1, order + 1):
         own = first if k == 1 and first else factor_after(k - 1, n, *parameters)
-        has_ended = _is_whole(n) & (n < k)
+        has_ended = is_whole(n) & (n < k)
         factor = factor * own * Fraction(1, k)
         raised = [p + k * step for p, step in zip(parameters, steps.values())]
         value = call(f"eval_{family}", has_ended.select(0, n - k), *raised, x)
@@ -57,7 +53,7 @@ def _series(
         c = series(order + 1)
         for k in range(order + 1):
             m = (n - (k + 1)) * HALF
-            is_odd = _is_whole(m) & (m >= 0)
+            is_odd = is_whole(m) & (m >= 0)
             m = is_odd.select(m, 0)
             odd, even = (
                 call("hyp2f1", -m, m + index + (k + 1), below, x.square()) for below in (1.5, 0.5)
@@ -67,7 +63,7 @@ def _series(
 
     return wide.rescued(
         a,
-        lambda: is_symmetric & (abs(x) * (n + abs(index)) < 0.25) & (n > 0) & _is_whole(n),
+        lambda: is_symmetric & (abs(x) * (n + abs(index)) < 0.25) & (n > 0) & is_whole(n),
         central,
         lambda: a.substituted_into(series(order)),
     )
@@ -86,7 +82,7 @@ def _continued(
         return (series * at_one()).with_value(usual.value)
 
     return wide.rescued(
-        x, lambda: ~_is_whole(n) & hypergeometric.is_at_gauss_edge(z), by_gauss, lambda: usual
+        x, lambda: ~is_whole(n) & hypergeometric.is_at_gauss_edge(z), by_gauss, lambda: usual
     )
 
 

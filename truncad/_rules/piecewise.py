@@ -14,6 +14,15 @@ def is_negative(a: Term) -> Term:
     return call("copysign", 1, a) < 0
 
 
+def is_whole(a: Term) -> Term:
+    return a.equals(call("floor", a.real))
+
+
+def at_least(a: Term, low: Term | float) -> Term:
+    """The larger of two values."""
+    return (a < low).select(low, a.value)
+
+
 def _is_below(a: Term, b: Term) -> Term:
     """As a < b, but true too where a touches b from below, without crossing it."""
     if max(a.machine.degree(x.series) for x in (a, b)) < 2:

@@ -12,7 +12,8 @@ from typing import Any
 
 from . import wide
 from .elementary import HALF, log, times_log
-from .term import Term, call
+from .piecewise import is_whole
+from .term import Term, call, is_constant
 from .wide import Wide
 
 # Up to here repeated squaring costs less than pow, and loses at most a few ulps.
@@ -65,8 +66,7 @@ def power(base: Term, exponent: Term) -> Term:
 
 def _unknown_power(base: Term, exponent: Term, value: Term) -> Term:
     """All of its rare cases lie behind one test."""
-    twice = 2 * exponent
-    is_half_integer = twice.equals(_floor(twice.real))
+    is_half_integer = is_whole(2 * exponent)
 
     def rare() -> Term:
         is_special = is_half_integer & (abs(exponent) <= MAX_SQUARED_SERIES)
@@ -157,7 +157,7 @@ def _is_extreme(base: Term, value: Term, is_signed: bool, number: Any = None) ->
     Knowing the exponent as a ``number`` only drops the part of the test that it makes redundant.
     """
     if not wide.has_range(base):
-        return abs(value) <= 1e-290
+        return abs(value) <= wide.TINY
     is_far = wide.is_beyond(abs(base) if is_signed else base.value, MAX_BASE)
     if number is not None and abs(number) < 2.8:
         return is_far
@@ -189,7 +189,7 @@ def _real_power(base: Term, exponent: Term, value: Term) -> Term:
         return value
     # The recurrence is unstable past the degree of a whole exponent, whose power has no pole.
     real = exponent.real
-    is_count = exponent.equals(_floor(real)) & (real >= 0) & (real <= MAX_SQUARED_SERIES)
+    is_count = is_whole(exponent) & (real >= 0) & (real <= MAX_SQUARED_SERIES)
     return is_count.patch(
         lambda: _binomial_series(base, exponent, value),
         lambda: _checked_power(base, exponent, value),
@@ -225,7 +225,7 @@ def _varying_power(base: Term, exponent: Term) -> Term:
         # term. At a negative base it leaves the reals at once.
         at_zero = base.equals(0) & (exponent.real > 0)
         defined = at_zero.select(_vanishing_order(base) * exponent.real + 1, 1)
-        defined = exponent.initial_degree().equals(math.inf).select(math.inf, defined)
+        defined = is_constant(exponent).select(math.inf, defined)
         undefined = (base + exponent).exponential(base.like(math.nan))
         return _real_power(base, exponent.value, value) + undefined.clear_below(defined)
 

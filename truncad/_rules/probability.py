@@ -4,8 +4,9 @@ import math
 
 from . import elementary, normal_table, piecewise, wide
 from .elementary import HALF, pi
+from .linear_ode import products
 from .row import on_use
-from .term import Term, call
+from .term import Term, call, is_constant
 from .wide import Wide, Zoom
 
 # Past this square of its argument, the slope of erf is below 1e-290.
@@ -103,10 +104,7 @@ def _erfcx_backward(x: Term, ratio: Term, last: int, order: int) -> list[Term]:
     for k in range(last - 1, 0, -1):
         ratio = 2 / ((k + 1) * ratio - twice)
         ratios.append(ratio)
-    coefficients = [call("erfcx", x)]
-    for ratio in ratios[: -order - 1 : -1]:
-        coefficients.append(coefficients[-1] * ratio)
-    return coefficients
+    return products(call("erfcx", x), ratios[: -order - 1 : -1])
 
 
 def log_ndtr(a: Term) -> Term:
@@ -171,6 +169,6 @@ def log_expit(a: Term) -> Term:
 def xlogy(x: Term, y: Term) -> Term:
     vanishes = x.equals(0) & ~piecewise.is_nan(y)
     # A factor that is zero throughout silences a logarithm that has no value.
-    is_silent = vanishes & x.initial_degree().equals(math.inf) & (y <= 0)
+    is_silent = vanishes & is_constant(x) & (y <= 0)
     product = elementary.times_log(x, is_silent.select(1, y))
     return product.with_value(vanishes.select(0, product.value))

@@ -3,10 +3,9 @@
 from collections.abc import Callable
 
 from . import incomplete_beta, incomplete_gamma, powers, probability, student, wide
-from .densities import narrowed
 from .elementary import HALF
 from .term import Term, call, require_value
-from .wide import Wide, Zoom
+from .wide import Wide, Zoom, narrowed
 
 
 def _quantile(

@@ -9,17 +9,8 @@ from functools import reduce
 
 from . import bessel, elementary, piecewise, wide
 from .elementary import HALF, pi
-from .linear_ode import (
-    MAX_GROWTH,
-    coefficients_from,
-    decay,
-    in_units,
-    order_of,
-    products,
-    ratios,
-    upward,
-)
-from .term import Term, call, require_value
+from .linear_ode import MAX_GROWTH, coefficients_from, decay, in_units, products, ratios, upward
+from .term import Term, call, order_of, require_value
 
 # SciPy gives NaN from about here on.
 END_OF_SCIPY = 1e9
@@ -97,7 +88,7 @@ def ive(v: Term | int, a: Term) -> Term:
     """At 0 its kink is that of abs."""
     v = a.like(v)
     require_value(v, "the order v of ive")
-    size, is_whole = piecewise.absolute(a), v.equals(call("floor", v))
+    size, is_whole = piecewise.absolute(a), piecewise.is_whole(v)
     side = piecewise.absolute_slope(a)
     parity = is_whole.select(
         call("fmod", v, 2).equals(0).select(1, side), (a < 0).select(math.nan, 1)

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from . import asymptotic, wide
 from .elementary import HALF, pi
-from .term import Term, call, require_value
+from .term import Term, call, order_of, require_value
 
 
 def _hurwitz(s: Term, x: Term) -> Term:
@@ -79,7 +79,7 @@ def polygamma(n: Term, a: Term) -> Term:
     def positive_order() -> Term:
         factor = call("power", -1, n + 1) * call("gamma", n + 1)
         coefficients = []
-        for k in range(1 if a.is_value else a.order + 1):
+        for k in range(order_of(a) + 1):
             coefficients.append(factor * _hurwitz(n + (k + 1), a.value))
             factor = factor * (n + (k + 1)) / -(k + 1)
         return a.substituted_into(coefficients)

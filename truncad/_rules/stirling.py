@@ -1,31 +1,15 @@
 """Logarithms of powers and of gamma functions, in forms whose large parts cancel on paper."""
 
 import math
-from fractions import Fraction
-from functools import cache
 
 from . import special, wide
+from .asymptotic import bernoulli
 from .elementary import HALF, pi
+from .piecewise import at_least
 from .term import Term, call
 
 # From here on, eight terms of Stirling's series give 16 digits.
 START, TERMS = 12, 8
-
-
-@cache
-def bernoulli(n: int) -> Fraction:
-    if n == 0:
-        return Fraction(1)
-    return -sum((math.comb(n + 1, k) * bernoulli(k) for k in range(n)), Fraction(0)) / (n + 1)
-
-
-def is_constant(a: Term) -> Term:
-    """A mask. It never holds for a recorded value, which may be differentiated later."""
-    return a.initial_degree().equals(math.inf)
-
-
-def at_least(x: Term, low: Term | float) -> Term:
-    return (x < low).select(low, x.value)
 
 
 def log_ratio(x: Term, y: Term, gap: Term | None = None) -> Term:

@@ -3,12 +3,13 @@
 import math
 
 from . import densities, elementary, half_line, incomplete_beta, wide
-from .densities import Pearson, narrowed, size_from_log, size_of
+from .asymptotic import bernoulli
+from .densities import Pearson
 from .elementary import HALF, pi
-from .incomplete_gamma import if_varying
-from .stirling import at_least, bernoulli, log_excess, log_quotient, log_ratio
+from .piecewise import at_least
+from .stirling import log_excess, log_quotient, log_ratio
 from .term import Term, call
-from .wide import Wide
+from .wide import Wide, narrowed, size_from_log, size_of
 
 # The change with ν is of size 1/ν², and a difference of terms of size 1/ν in any form that does not
 # take the normal law out first. Those that do are used from this many degrees per digit.
@@ -137,11 +138,9 @@ def stdtr(nu: Term, t: Term) -> Term:
     def with_nu() -> Term:
         is_heavy = (nu < FEW) & (size.square() > nu) & (_log_kernel(nu.value, t) > -300)
         change = is_heavy.patch(lambda: _by_beta(nu, size), lambda: _by_quadrature(nu, size))
-        return along_t(nu) + change * (t < 0).select(-1, 1)
+        return change * (t < 0).select(-1, 1)
 
     def inside() -> Term:
-        if nu.is_value:
-            return along_t(nu)
-        return if_varying(nu).patch(with_nu, lambda: along_t(nu.value))
+        return densities.with_shapes(along_t, with_nu, nu)
 
     return size.equals(math.inf).patch(lambda: zero, inside).with_value(value)

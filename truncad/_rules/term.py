@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
@@ -188,6 +189,16 @@ def call(function: ValueFunction, *operands: Term | Scalar) -> Term:
     some = next(operand for operand in operands if isinstance(operand, Term))
     values = [some.like(operand).value.series for operand in operands]
     return Term(some.machine, some.machine.call(function, *values))
+
+
+def order_of(a: Term) -> int:
+    """The highest degree of f's series that f(a) needs."""
+    return 0 if a.is_value else a.order
+
+
+def is_constant(a: Term) -> Term:
+    """A mask. It never holds for a recorded value, which may be differentiated later."""
+    return a.initial_degree().equals(math.inf)
 
 
 def require_value(parameter: Term, what: str) -> None:

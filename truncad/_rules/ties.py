@@ -2,7 +2,7 @@
 
 import math
 
-from .table import REALS, Rule
+from .row import REALS, Rule
 from .term import Term
 
 

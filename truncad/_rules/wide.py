@@ -14,9 +14,12 @@ from collections.abc import Callable
 from functools import reduce
 from typing import NamedTuple
 
+from .piecewise import at_least
 from .term import Term, call
 
-# A factor up to this size cannot carry a number between 1e-290 and 1e290 out of range.
+# Below this a product may have lost digits to underflow.
+TINY = 1e-290
+# A factor up to this size cannot carry a number between TINY and 1 / TINY out of range.
 # Past it, 1/x is also lost in the rounding of 1.
 FAR = 1e18
 # The steepness of a series is judged by this many of its coefficients.
@@ -44,7 +47,7 @@ def is_beyond(size: Term, limit: float = FAR) -> Term:
 
 def is_out_of_range(size: Term) -> Term:
     """Whether a size is infinite, or small enough to have lost digits."""
-    return size <= size * 0.5 + 1e-290
+    return size <= size * 0.5 + TINY
 
 
 def _magnitude(x: Term) -> Term:
@@ -53,10 +56,6 @@ def _magnitude(x: Term) -> Term:
 
 def _whole(exponent: Term) -> Term:
     return (abs(exponent) < math.inf).select(call("rint", exponent), 0)
-
-
-def _larger(a: Term, b: Term) -> Term:
-    return (a < b).select(b, a)
 
 
 def _clamped(x: Term, limit: float) -> Term:
@@ -82,8 +81,8 @@ def _steepest(a: Term, measure: Callable[[Term, int], Term]) -> Term:
     most = a.like(-math.inf if starts[top + 1] <= MAX_ROWS else 0)
     for degree in range(1, top + 1):
         if rows := range(starts[degree], min(starts[degree + 1], MAX_ROWS)):
-            largest = reduce(_larger, (abs(a[row]) for row in rows))
-            most = _larger(most, measure(call("log2", largest) * 0.5, degree))
+            largest = reduce(at_least, (abs(a[row]) for row in rows))
+            most = at_least(most, measure(call("log2", largest) * 0.5, degree))
     return most
 
 
@@ -147,6 +146,23 @@ class Wide(NamedTuple):
         return Wide(*(is_lost.select(own, other) for own, other in zip(self, plain)))
 
 
+def size_of(x: Term) -> Wide:
+    """As `Wide.of`, on any machine."""
+    return Wide.of(x) if has_range(x) else Wide(x, x.like(0))
+
+
+def size_from_log(logarithm: Term) -> Wide:
+    """As `Wide.exp`, on any machine."""
+    if has_range(logarithm):
+        return Wide.exp(logarithm)
+    return Wide(call("exp", logarithm), logarithm.like(0))
+
+
+def narrowed(size: Wide) -> Term:
+    """As a plain series, on any machine."""
+    return shifted(*size) if has_range(size.mantissa) else size.mantissa
+
+
 class Zoom:
     """The change of variable after which series move by about 4^length in a unit step."""
 
@@ -154,7 +170,7 @@ class Zoom:
         steepness = length.like(-math.inf)
         for a in series:
             own = _steepest(a, lambda magnitude, degree: (magnitude - length) * (1 / degree))
-            steepness = _larger(steepness, own)
+            steepness = at_least(steepness, own)
         self.length, self.steepness = length, _whole(steepness)
 
     def into(self, a: Term) -> Term:

@@ -22,7 +22,7 @@ from .._number.apply import apply
 from .._number.operands import align, is_recorded, operand, value_of, wrap
 from .._number.scalars import Kind, each_of, kind_of, unify
 from .._rules import CHAIN, Term
-from .._rules.term import call
+from .._rules.term import call, order_of
 
 if TYPE_CHECKING:
     from .._drivers.inputs import Exact, Mixed, Numbers, Plain, Real
@@ -151,7 +151,7 @@ class Primitive:
             x.series,
             id(x.series),
             x.machine,
-            0 if x.is_value else x.order,
+            order_of(x),
             lambda: call(function, x),
             lambda result, limit: x.chain(slope_of(self.derivative, x), result.value, limit=limit),
         )
