@@ -81,6 +81,11 @@ def test_an_irrational_value_of_a_fraction_is_a_float():
     assert_close(got, [np.sin(0.5), np.cos(0.5)])
 
 
+def test_fractions_in_a_function_of_three_arguments():
+    got = ta.derivatives(lambda x: ta.special.betainc(2, 1, x), Fraction(3, 4), 2)  # of x²
+    assert_close(got, [9 / 16, 3 / 2, 2])
+
+
 @pytest.mark.parametrize(("f", "x"), [(np.log, Fraction(-1)), (np.sqrt, mp.mpf(-1))])
 def test_exact_scalars_raise_outside_a_domain(f, x):
     with pytest.raises(ValueError, match="no finite real value"):

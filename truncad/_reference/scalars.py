@@ -105,15 +105,16 @@ class Exact(Scalars):
         return Fraction(result) if is_landmark and result in (0, 1) else result
 
 
-def _rational_value(name: str, x: Fraction, y: Fraction = Fraction(0)) -> Fraction | None:
+def _rational_value(name: str, x: Fraction, *others: Fraction) -> Fraction | None:
     if name == "hypot":
-        return _rational_root(x * x + y * y, 2)
+        return _rational_root(x * x + others[0] ** 2, 2)
     if name == "sqrt":
         return _rational_root(x, 2)
     if name == "cbrt":
         root = _rational_root(abs(x), 3)
         return root if root is None or x >= 0 else -root
-    if name == "power" and (x or y >= 0):
+    if name == "power" and (x or others[0] >= 0):
+        (y,) = others
         root = x if y.denominator == 1 else _rational_root(x, y.denominator)
         return None if root is None else root**y.numerator
     return None
