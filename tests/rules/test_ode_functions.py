@@ -1,6 +1,7 @@
 """The functions of `ode_rows` at their singular points, and as SciPy's users call them."""
 
 import math
+from fractions import Fraction
 
 import mpmath as mp
 import numpy as np
@@ -21,8 +22,10 @@ import truncad as ta
         (sc.ellipe, 0.0, np.array([1, -1 / 4, -3 / 64]) * math.pi / 2),
         (lambda x: sc.hyp2f1(1, 1, 2, x), 0.0, [1, 1 / 2, 1 / 3, 1 / 4]),
         (lambda x: sc.hyp1f1(-2, -3, x), 1.0, [11 / 6, 1, 1 / 6, 0, 0]),
-        (lambda x: sc.hyp2f1(-2, 1, -2, x), 0.5, [1.75, 2, 1, 0]),
+        (lambda x: sc.hyp2f1(-2, 1, -2, x), 0.5, [2, 4, 8, 16, 32]),
+        (lambda x: sc.hyp2f1(-2, 1, -2, x), 0.5 + 0j, [1.75, 2, 1, 0]),
         (lambda x: sc.hyp2f1(1, -2, -2, x), 0.5, [1.75, 2, 1, 0]),
+        (lambda x: sc.hyp2f1(1, -2, -3, x), -3.0, [2, -4 / 3, 1 / 3, 0]),
         (lambda x: sc.eval_legendre(3, x), 1.0, [1, 6, 7.5, 2.5, 0]),
         (lambda x: sc.eval_legendre(-4, x), -1.0, [-1, 6, -7.5, 2.5, 0]),
         (lambda x: sc.eval_chebyu(-4, x), 0.5, [0, -4, -4, 0]),
@@ -79,6 +82,19 @@ def test_a_point_is_alone_in_its_batch(f):
 def test_hyp0f1_with_a_large_parameter(v, z):
     want = oracle.derivatives(lambda z: mp.hyp0f1(v, z), z, 4)
     assert_close(ta.derivatives(lambda z: sc.hyp0f1(v, z), z, 4), want, 1e-12)
+
+
+@pytest.mark.parametrize("z", [0.5, Fraction(1, 2), 0.5 + 0j, mp.mpf(0.5)], ids=repr)
+def test_hyp2f1_that_ends_on_its_pole_is_what_its_scalars_make_it(z):
+    def series(z):
+        return ta.taylor(lambda y: sc.hyp2f1(-2, 1, -2, y), z, 3)
+
+    is_power = isinstance(z, (float, Fraction))  # 1 / (1 − z), or else 1 + z + z²
+    want = [2, 4, 8, 16] if is_power else [1.75, 2, 1, 0]
+    assert_close(series(z).astype(complex), want)
+    if isinstance(z, (float, complex)):
+        assert_close(sc.hyp2f1(-2, 1, -2, z), want[0])
+        assert_close(ta.compile(series, 0)(z)[0], want)
 
 
 def test_whole_and_other_degrees_share_a_batch():

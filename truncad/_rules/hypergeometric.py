@@ -10,9 +10,18 @@ from .piecewise import is_whole
 from .term import Term, call, order_of, require_value
 
 
-def _ends_on_its_pole(a: Term, c: Term) -> Term:
-    """SciPy cancels such a pair, and the series would no longer end."""
-    return a.equals(c) & (a <= 0) & is_whole(a)
+def _cancelled(a: Term, b: Term, c: Term, z: Term) -> list[Term]:
+    """Where a = c would end the series on its pole, SciPy's loop for reals gives (1 − z)⁻ᵇ.
+
+    So does any other equal pair, and a positive one stays clear of 0 as derivatives raise it.
+    """
+    is_pair = cancels = a.equals(c) & (a <= 0) & is_whole(a)
+    if not wide.has_range(z):
+        # mpmath and complex numbers end the series, and a recorded z may be complex. So ask.
+        cancels = is_pair.patch(
+            lambda: abs(call("hyp2f1", 0, 1, 0, z.value * 0 + HALF)) > 1.5, lambda: is_pair
+        )
+    return [cancels.select(1, a), b, cancels.select(1, c)]
 
 
 def is_at_gauss_edge(z: Term) -> Term:
@@ -23,7 +32,7 @@ def is_at_gauss_edge(z: Term) -> Term:
 EDGES: dict[str, Callable[..., Term]] = {
     "hyp0f1": lambda v, z: (v > 20) & (abs(z) < 4 * v),
     "hyp1f1": lambda a, b, z: (z < -1e10) | (abs(z) < 1e-30),
-    "hyp2f1": lambda a, b, c, z: is_at_gauss_edge(z) | _ends_on_its_pole(a, c),
+    "hyp2f1": lambda a, b, c, z: is_at_gauss_edge(z),
 }
 
 
@@ -32,10 +41,12 @@ def series(name: str, *operands: Term) -> Term:
     *parameters, a = operands
     for letter, parameter in zip("v" if name == "hyp0f1" else "abc", parameters):
         require_value(parameter, f"the parameter {letter} of {name}")
+    if name == "hyp2f1" and not a.machine.is_complex:
+        parameters = _cancelled(*operands)
     *above, below = parameters
 
     def by(function: str) -> Term:
-        coefficients, factor = [call(function, *operands)], a.like(1)
+        coefficients, factor = [call(function, *parameters, a)], a.like(1)
         for k in range(order_of(a)):
             factor = math.prod((p + k for p in above), start=factor)
             # Past the degree of a polynomial, the raised function may have no value.

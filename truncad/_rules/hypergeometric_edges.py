@@ -14,8 +14,6 @@ special = require("scipy.special", "special", "a hypergeometric function")
 DESCENDING_TERMS = 8
 # Enough while the ratio of term m to the one before is at most 4/m.
 ASCENDING_TERMS = 36
-# A longer polynomial is NaN.
-MAX_DEGREE = 10_000
 
 
 def hyp0f1(v: Floats, z: Floats) -> Floats:
@@ -42,24 +40,17 @@ def hyp1f1(a: Floats, b: Floats, z: Floats) -> Floats:
 def hyp2f1(*operands: Floats) -> Floats:
     """SciPy's complex loop has the limits that whole differences of parameters need."""
     a, b, c, z = np.broadcast_arrays(*operands)
+    # A polynomial that ends before such a pole obeys no transformation.
+    has_pole = (c <= 0) & (c == np.floor(c))
     with np.errstate(all="ignore"):
         result = np.array(special.hyp2f1(a, b, c, z + 0j).real)
         for is_own, form in [
-            ((z < 0) & (z > -8), _by_pfaff),
+            ((z < 0) & (z > -8) & ~has_pole, _by_pfaff),
             ((z < -1e17) & ~np.isfinite(result), _by_leading_powers),
-            ((a == c) & (a <= 0) & (a == np.floor(a)), _by_terms),
         ]:
             if is_own.any():
                 result[is_own] = form(*(x[is_own] for x in (a, b, c, z)))
     return result
-
-
-def _by_terms(a: Floats, b: Floats, _c: Floats, z: Floats) -> Floats:
-    """The polynomial of DLMF 15.2.5, for c = a."""
-    total = np.ones_like(z)
-    for m in range(int(min(-a.min(), MAX_DEGREE)), 0, -1):
-        total = np.where(m <= -a, 1 + total * z * (b + m - 1) / m, total)
-    return np.where(-a <= MAX_DEGREE, total, np.nan)
 
 
 def _by_pfaff(a: Floats, b: Floats, c: Floats, z: Floats) -> Floats:
