@@ -9,6 +9,9 @@ from .wide import Wide, Zoom
 
 # Enough for 16 digits while a series' ratio is at most 1/m, and at most 4/m.
 ASCENDING_TERMS, DESCENDING_TERMS = 19, 32
+# A little below this, SciPy's Y and K of any order are infinite, though its y0 and k0 are not.
+END_OF_SCIPY = 1e-300
+LOG_2_LESS_EULER = 0.11593151565841245
 
 
 def mended(name: str, v: Term, a: Term, coefficients: list[Term], series: Term) -> Term:
@@ -28,6 +31,8 @@ def mended(name: str, v: Term, a: Term, coefficients: list[Term], series: Term) 
     if not a.is_value:
         is_lost = _overflows(coefficients) & (x > 0) & (x < 1)
         result = is_lost.patch(near_pole, lambda: series).with_value(value)
+    is_tiny = (x > 0) & (x < END_OF_SCIPY) & (v.equals(0) | abs(v).equals(1))
+    result = is_tiny.patch(lambda: _leading_term(name, v, a), lambda: result)
     if name == "yv":
         return result
     is_tail = (x > 660) & (x < math.inf) & (v.square() < 8 * x)
@@ -86,6 +91,15 @@ def _by_equation(name: str, v: Term, a: Term, value: Term) -> Term:
     near = zoom.into(a)
     series = (near / near.value).substituted_into(c[2:])
     return zoom.back(Wide(series, size.exponent))
+
+
+def _leading_term(name: str, v: Term, a: Term) -> Term:
+    """Y or K of order 0 or ±1, next to 0: DLMF 10.8.2, 10.7.4, 10.31.2 and 10.30.2."""
+    factor = a.like(1) if name == "kv" else (v < 0).select(2, -2) / pi(a)
+    return v.equals(0).patch(
+        lambda: wide.times_logarithm(-factor, a) + factor * LOG_2_LESS_EULER,
+        lambda: wide.scaled_power(a, a.like(-1), Wide.of(a.value).reciprocal().times(factor)),
+    )
 
 
 def _descending(v: Term, a: Term) -> Term:
