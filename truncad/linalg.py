@@ -396,9 +396,10 @@ def cho_solve(
     array([1., 1.])
     """
     c, lower = c_and_lower
+    lower = bool(np.all(lower))  # SciPy's cho_factor gives one for each matrix of a stack
     x = operand(b)
     is_vector = x.ndim == 1
     x = x[:, None] if is_vector else x
     for trans in ("N", "C") if lower else ("C", "N"):
-        x = solve_triangular(c, x, trans, bool(np.all(lower)), check_finite=check_finite)
+        x = solve_triangular(c, x, trans, lower, check_finite=check_finite)
     return x[..., 0] if is_vector else x

@@ -239,6 +239,11 @@ def test_triangular_systems_follow_scipy(lower, b):
     assert_close(cho_solve(ours, b), scipy.linalg.cho_solve(theirs, b))
 
 
+def test_a_stack_of_factors_may_have_a_flag_for_each():
+    c = np.linalg.cholesky(a := np.stack([with_eigenvalues([1, 2, k])[0] for k in (3, 5)]))
+    assert_close(a @ cho_solve((c, np.array([True, True])), SQUARE), [SQUARE] * 2, 0, 1e-13)
+
+
 def test_derivatives_of_triangular_systems():
     value, slope = with_eigenvalues([1, 2, 5])
     got = taylor(lambda a: cho_solve(cho_factor(a), SQUARE), value, slope, 4)
