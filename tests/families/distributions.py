@@ -11,6 +11,7 @@ import scipy.special
 
 from truncad._rules import RULES
 
+from .series import power, product
 from .sweep import Sweep, both
 
 
@@ -75,36 +76,24 @@ def stdtr(nu, t):
     return tail if t < 0 else 1 - tail
 
 
-def _product(p, q):
-    return [mp.fdot(p[: k + 1], q[k::-1]) for k in range(len(p))]
-
-
-def _power(base, rate, exponent, count):
-    """The series of (base + rate · h)^exponent."""
-    c = [base**exponent]
-    for k in range(count - 1):
-        c.append(c[-1] * (exponent - k) * rate / (base * (k + 1)))
-    return c
-
-
 def _gamma_density(a, x, count):
     decay = [mp.exp(-x) * mp.rgamma(a) * (-1) ** k / math.factorial(k) for k in range(count)]
-    return _product(_power(x, 1, a - 1, count), decay)
+    return product(power(x, 1, a - 1, count), decay)
 
 
 def _beta_density(a, b, x, count):
-    series = _product(_power(x, 1, a - 1, count), _power(1 - x, -1, b - 1, count))
+    series = product(power(x, 1, a - 1, count), power(1 - x, -1, b - 1, count))
     return [c / mp.beta(a, b) for c in series]
 
 
 def _fisher_density(m, n, x, count):
-    series = _product(_power(m * x, m, m / 2 - 1, count), _power(m * x + n, m, -(m + n) / 2, count))
+    series = product(power(m * x, m, m / 2 - 1, count), power(m * x + n, m, -(m + n) / 2, count))
     return [c * m * n ** (n / 2) / mp.beta(m / 2, n / 2) for c in series]
 
 
 def _student_density(nu, t, count):
-    half = _power(1 + 1j * t / mp.sqrt(nu), 1j / mp.sqrt(nu), -(nu + 1) / 2, count)
-    series = _product(half, [mp.conj(c) for c in half])
+    half = power(1 + 1j * t / mp.sqrt(nu), 1j / mp.sqrt(nu), -(nu + 1) / 2, count)
+    series = product(half, [mp.conj(c) for c in half])
     return [mp.re(c) / (mp.sqrt(nu) * mp.beta(nu / 2, 0.5)) for c in series]
 
 
@@ -169,10 +158,10 @@ def _reverted(x, slopes, order):
     reciprocal = [1 / slopes[0]]
     for k in range(1, order):
         reciprocal.append(-mp.fdot(slopes[1 : k + 1], reciprocal[::-1]) / slopes[0])
-    series, power = [x], reciprocal
+    series, raised = [x], reciprocal
     for k in range(1, order + 1):
-        series.append(power[k - 1] / k)
-        power = _product(power, reciprocal)
+        series.append(raised[k - 1] / k)
+        raised = product(raised, reciprocal)
     return series
 
 

@@ -5,6 +5,7 @@ from functools import partial
 
 import mpmath as mp
 
+from .series import power, product
 from .sweep import POSITIVE, TINY_TO_TAIL, WIDE, Sweep, both
 
 AIRY = ["ai", "aip", "bi", "bip"]
@@ -211,10 +212,6 @@ FUNCTIONS = {
 }
 
 
-def _product(a, b):
-    return [mp.fdot(a[: k + 1], b[k::-1]) for k in range(len(a))]
-
-
 def _exponential(series):
     c = [mp.exp(series[0])]
     for k in range(1, len(series)):
@@ -223,10 +220,7 @@ def _exponential(series):
 
 
 def _power(p, x, order):
-    c = [x**p]
-    for k in range(order):
-        c.append(c[-1] * (p - k) / (x * (k + 1)))
-    return c
+    return power(x, 1, p, order + 1)
 
 
 def _bessel_series(kind, v, x, order):
@@ -274,7 +268,7 @@ def _scaled_series(kind, v, x, order):
         return _termwise(_hankel_terms(kind, v), x, order)
     with _bits_lost(max(x, 1), order):
         scale = _exponential([x, 1] + [0] * order if kind == "k" else [-x, -1] + [0] * order)
-        return _product(_bessel_series(kind, v, x, order), scale)
+        return product(_bessel_series(kind, v, x, order), scale)
 
 
 def _spherical_series(kind, slope, n, x, order):
@@ -282,7 +276,7 @@ def _spherical_series(kind, slope, n, x, order):
         return _mirrored(_spherical_series(kind, slope, n, -x, order), n + slope + (kind == "y"))
     with _bits_lost(min(x, 1) if kind in "ji" else 1, order):
         root = [c * mp.sqrt(mp.pi / 2) for c in _power(-0.5, x, order + slope)]
-        c = _product(_bessel_series(kind, n + 0.5, x, order + slope), root)
+        c = product(_bessel_series(kind, n + 0.5, x, order + slope), root)
     return [k * c[k] for k in range(1, len(c))] if slope else c
 
 
@@ -302,14 +296,14 @@ def _airye_series(part, x, order):
         return _termwise(terms, x, order)
     with _bits_lost(max(x, 1) ** 1.5, order):
         exponent = [c * 2 / (3 if part[0] == "a" else -3) for c in _power(1.5, x, order)]
-        return _product(_airy_series(part, x, order), _exponential(exponent))
+        return product(_airy_series(part, x, order), _exponential(exponent))
 
 
 def _integral_series(name, numerator, x, order):
     """Of a function whose slope is g(x) / x, given the derivatives of g."""
     with _bits_lost(min(abs(x), 1), order):
         above = [numerator(x, k) / math.factorial(k) for k in range(order)]
-        slope = _product(above, _power(-1, x, order))
+        slope = product(above, _power(-1, x, order))
     return [FUNCTIONS[name](x), *(c / k for k, c in enumerate(slope, 1))]
 
 

@@ -5,6 +5,7 @@ keeps its state, so its result does not depend on how long its neighbours take.
 """
 
 import math
+import operator
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import reduce
@@ -50,9 +51,11 @@ class State(NamedTuple):
 
 
 class Newton:
+    """Masks are scalars that are 0 or not, so a product of them is "and", and a sum "or"."""
+
     def __init__(self, field: Field, size: int, is_bracketed: bool) -> None:
         self.field, self.size, self.is_bracketed = field, size, is_bracketed
-        self.zero, self.one = field.constant(0), field.constant(1)
+        self.zero, self.one, self.nan = map(field.constant, (0, 1, math.nan))
         # The step after one of this relative size is below rounding.
         self.close = field.constant(10.0 ** -(field.digits // 2 + 1))
         self.rounding = field.constant(Fraction(1, 10 ** (field.digits - 1)))
@@ -63,7 +66,7 @@ class Newton:
         scale = [
             self._pick(self._is("equal", x, zero), self.one, self._abs(x) + least) for x in guess
         ]
-        unknown = [self.field.constant(math.nan)] * size**2
+        unknown = [self.nan] * size**2
         head = zero, zero, zero, zero, zero, self.field.constant(math.inf), self.one
         if self.is_bracketed:  # the ends are evaluated first, while the guess waits in `inverse`
             return State(*head, bracket[:1], guess, bracket[:1], bracket[1:], scale)
@@ -77,14 +80,13 @@ class Newton:
         is_exact = self._is("equal", excess, self.zero)
         # An infinite slope asks for no step, however far the root is.
         is_smooth = self._is_finite(self._largest([self._abs(x) for row in jacobian for x in row]))
-        nan = self.field.constant(math.nan)
-        step = chosen(self.field, is_smooth, self._applied(inverse, residual), [nan] * size)
+        step = chosen(self.field, is_smooth, self._applied(inverse, residual), [self.nan] * size)
         step = chosen(self.field, is_exact, [self.zero] * size, step)
         move = self._bisecting if self.is_bracketed else self._damped
         moved, is_lost, is_searching = move(state, residual, step, inverse, excess)
 
         columns = [row[i] for i in range(size) for row in jacobian]
-        trace = reduce(lambda a, b: a + b, (a * b for a, b in zip(state.inverse, columns)))
+        trace = _dot(state.inverse, columns)
         drift = self._abs(trace - self.field.constant(size))
         is_steady, is_alike = (
             self._is("less", drift, self.field.constant(share)) for share in (STEADY, ALIKE)
@@ -101,7 +103,7 @@ class Newton:
         is_simple = self._either(is_alike, is_exact * (one - state.is_close))
         has_fallen = self._is("less_equal", excess * self.field.constant(16), moved.first_size)
         is_late = self._is("less_equal", self.field.constant(MAX_STEPS), state.count)
-        inverse = chosen(self.field, is_final * (one - is_simple), [nan] * size**2, inverse)
+        inverse = chosen(self.field, is_final * (one - is_simple), [self.nan] * size**2, inverse)
         new = moved._replace(
             is_done=self._either(is_final, is_lost + is_late),
             is_found=is_final * self._either(is_simple, has_fallen),
@@ -114,8 +116,7 @@ class Newton:
 
     def result(self, state: State) -> list[Scalar]:
         """The root, then the inverse Jacobian there; NaN where there is none."""
-        nan = self.field.constant(math.nan)
-        return [self._pick(state.is_found, x, nan) for x in (*state.y, *state.inverse)]
+        return [self._pick(state.is_found, x, self.nan) for x in (*state.y, *state.inverse)]
 
     def _damped(
         self,
@@ -176,15 +177,12 @@ class Newton:
             self._is("equal", state.count, field.constant(count)) for count in range(3)
         )
         is_inside = one - at_first - at_second
-        is_negative, is_positive = self._is("less", r, zero), self._is("less", zero, r)
-        was_negative, was_positive = (
-            self._is("less", state.share, zero),
-            self._is("less", zero, state.share),
-        )
+        is_negative, is_positive = self._signs(r)
+        was_negative, was_positive = self._signs(state.share)
         # An end where the residual has no value counts as the opposite of the other.
         is_swapped = at_second * self._either(is_negative, was_positive)
         # If neither has one, the slope at the guess tells them apart.
-        is_blind = self._is("not_equal", state.share, state.share) * self._is("not_equal", r, r)
+        is_blind = self._is_nan(state.share) * self._is_nan(r)
         is_falling = self._is("less", (above - below) * inverse[0], zero)
         is_swapped = is_swapped + self._pick(at_guess, state.first_size * is_falling, zero)
         is_lost = at_second * (is_negative * was_negative + is_positive * was_positive)
@@ -201,7 +199,7 @@ class Newton:
             at_second + at_guess, self._is("less", length + length, state.length)
         )
         following = self._pick(is_between * is_quick, trial, middle)
-        is_void = is_inside * self._is("not_equal", r, r)
+        is_void = is_inside * self._is_nan(r)
         moved = state._replace(
             first_size=self._pick(
                 at_guess, excess, self._pick(at_second, is_blind, state.first_size)
@@ -230,25 +228,32 @@ class Newton:
 
     def _applied(self, matrix: list[Scalar], vector: list[Scalar]) -> list[Scalar]:
         rows = (matrix[first : first + self.size] for first in range(0, len(matrix), self.size))
-        return [reduce(lambda a, b: a + b, (x * v for x, v in zip(row, vector))) for row in rows]
+        return [_dot(row, vector) for row in rows]
 
     def _relative(self, step: list[Scalar], y: list[Scalar], scale: list[Scalar]) -> Scalar:
         return self._largest([self._abs(d) / (self._abs(x) + s) for d, x, s in zip(step, y, scale)])
 
     def _is_within(self, step: list[Scalar], share: Scalar, y: list[Scalar]) -> Scalar:
         each = (self._is("less_equal", self._abs(d), share * self._abs(x)) for d, x in zip(step, y))
-        return reduce(lambda a, b: a * b, each)
+        return reduce(operator.mul, each)
 
     def _largest(self, sizes: list[Scalar]) -> Scalar:
         """NaN if any is."""
 
         def larger(a: Scalar, b: Scalar) -> Scalar:
-            return self._pick(self._is("less", a, b) + self._is("not_equal", b, b), b, a)
+            return self._pick(self._is("less", a, b) + self._is_nan(b), b, a)
 
         return reduce(larger, sizes)
 
     def _is(self, comparison: str, a: Scalar, b: Scalar) -> Scalar:
         return self.field.call(comparison, a, b)
+
+    def _signs(self, x: Scalar) -> tuple[Scalar, Scalar]:
+        """Whether x is negative, and whether it is positive. NaN is neither."""
+        return self._is("less", x, self.zero), self._is("less", self.zero, x)
+
+    def _is_nan(self, x: Scalar) -> Scalar:
+        return self._is("not_equal", x, x)
 
     def _is_finite(self, x: Scalar) -> Scalar:
         return self._is("less", self._abs(x), self.field.constant(math.inf))
@@ -261,3 +266,7 @@ class Newton:
 
     def _pick(self, mask: Scalar, a: Scalar, b: Scalar) -> Scalar:
         return self.field.select(mask, a, b)
+
+
+def _dot(a: Sequence[Scalar], b: Sequence[Scalar]) -> Scalar:
+    return reduce(operator.add, map(operator.mul, a, b))

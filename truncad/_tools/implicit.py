@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 from .._drivers.perturbation import check_callable, checked_result
 from .._drivers.verification import checked_call
 from .._number import Number
-from .._number.operands import align, common_shape, operand, value_of, wrap
+from .._number.operands import align, operand, value_of, wrap
 from .._number.recorded import holds_recorded
 from .._number.scalars import Kind, kind_of, spread_nan, unify
-from .linearisation import Linearisation, on_copies
+from .linearisation import Linearisation, matched, on_copies
 
 if TYPE_CHECKING:
     from .._drivers.inputs import Point, Real
@@ -27,6 +27,11 @@ REACH, REACH_NEAR_ZERO = 0.1, 0.01
 # Newton's last step must be below this share of the reach. Rounding noise is.
 SETTLED = 1e-6
 EPSILON = 2.0**-52
+NO_ROOT = "{} is not a root of the residual, nor near one; solve the equation more closely first"
+SINGULAR = (
+    "the Jacobian of the residual is singular at or near {}, as at a multiple root, so the root "
+    "has no derivatives there; move the parameters off this point"
+)
 
 
 @overload
@@ -143,12 +148,7 @@ def _recorded(residual: Callable[..., Any], root: Any, parameters: Sequence[Any]
 def _polished(
     residual: Callable[[Any], Any], root: NDArray[Any], excess: NDArray[Any]
 ) -> tuple[NDArray[Any], Linearisation]:
-    if common_shape([root.shape, excess.shape]) != excess.shape:
-        raise ValueError(
-            f"the residual has shape {excess.shape} but the root has shape {root.shape}; "
-            "return one equation for each unknown"
-        )
-    start, excess = unify([np.broadcast_to(root, excess.shape), excess])
+    start, excess = matched("root", root, excess)
     if kind_of(excess) == Kind.EXACT and np.any(excess != 0):
         start, excess = start.astype(float), excess.astype(float)
     y, known = start.copy(), start == start
@@ -176,13 +176,6 @@ def _polished(
         nearby = jacobian.moved_to(np.asarray(y * (1 + 4096 * EPSILON)))
         _refuse(known & jacobian.differs_from(nearby), SINGULAR, start)
     return y, jacobian
-
-
-NO_ROOT = "{} is not a root of the residual, nor near one; solve the equation more closely first"
-SINGULAR = (
-    "the Jacobian of the residual is singular at or near {}, as at a multiple root, so the root "
-    "has no derivatives there; move the parameters off this point"
-)
 
 
 def _refuse(faults: Any, message: str, root: NDArray[Any]) -> None:

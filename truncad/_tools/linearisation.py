@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from .._drivers.univariate import taylor
 from .._number import Number
 from .._number.containers import Family, family_of
-from .._number.operands import value_of
+from .._number.operands import common_shape, value_of
 from .._number.protocols.value_matrices import inverses_or_nan
+from .._number.scalars import unify
 
 MAX_UNKNOWNS = 1000
 
@@ -105,6 +106,16 @@ def _applied(blocks: NDArray[Any], rows: NDArray[Any]) -> NDArray[Any]:
     product = blocks * vectors if blocks.shape[-1] == 1 else blocks @ vectors
     result: NDArray[Any] = product.T.reshape(rows.shape)
     return result
+
+
+def matched(name: str, y: NDArray[Any], excess: NDArray[Any]) -> list[NDArray[Any]]:
+    """The unknowns and the residual there, in one shape and one kind of scalar."""
+    if common_shape([y.shape, excess.shape]) != excess.shape:
+        raise ValueError(
+            f"the residual has shape {excess.shape} but the {name} has shape {y.shape}; "
+            "return one equation for each unknown"
+        )
+    return unify([np.broadcast_to(y, excess.shape), excess])
 
 
 def on_copies(residual: Callable[..., Any], *arguments: Any) -> Any:

@@ -12,11 +12,11 @@ from .._compile.roots import MAX_UNKNOWNS, Unrecordable, solved
 from .._drivers.perturbation import check_callable, checked_result
 from .._drivers.univariate import taylor
 from .._number import Number
-from .._number.operands import common_shape, operand, stack, value_of
+from .._number.operands import operand, stack, value_of
 from .._number.recorded import holds_recorded
 from .._number.scalars import is_complex, unify
 from .._reference.search import searched
-from .linearisation import Linearisation, on_copies
+from .linearisation import Linearisation, matched, on_copies
 
 if TYPE_CHECKING:
     from .._drivers.inputs import Point
@@ -104,12 +104,7 @@ def _on_arrays(residual: Callable[[Any], Any], guess: Any, ends: list[Any]) -> A
         )
     if start.ndim == 1 < excess.ndim and len(start) == len(excess) != excess.shape[-1]:
         start = start.reshape(-1, *[1] * (excess.ndim - 1))
-    if common_shape([start.shape, excess.shape]) != excess.shape:
-        raise ValueError(
-            f"the residual has shape {excess.shape} but the guess has shape {start.shape}; "
-            "return one equation for each unknown"
-        )
-    start = unify([np.broadcast_to(start, excess.shape), excess])[0]
+    start = matched("guess", start, excess)[0]
     # At the guess itself, a coupling could happen to vanish.
     count = Linearisation(residual, start + 1e-3 * (abs(start) + 1)).count
     if count > (1 if ends else MAX_UNKNOWNS):

@@ -5,20 +5,18 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._algebra import multi_index
 from .._number import Number
 from .._number.access import algebra_of, like, rows_of, space_of
 from .._number.apply import apply
-from .._number.operands import as_number, common_shape, operand, stack, with_axes, wrap, wrap_if
+from .._number.operands import as_number, common_shape, operand, stack, wrap, wrap_if
 from .._number.polynomial import evaluate, own_variables, variable_count
-from .._number.rescaling import HARMLESS_EXPONENT, exponent_of, times_power_of_two
 from .._number.scalars import unify, zeros_like
 from .._number.space import USER, split
 from .._number.substitution import is_ordinary, substituted
 from .._rules import CHAIN
-from .inverse_map import inverse_map_rows
+from .reversion import inverse_map_rows, inverse_series
 
 if TYPE_CHECKING:
     from .._drivers.inputs import Mixed, Numbers, Point
@@ -180,7 +178,7 @@ def revert(series: Numbers, point: Point = 0) -> Number:
         return _about(inverse, point) if own_variables(given) > 1 else inverse + operand(point)
     if variable_count(given) > 1:
         return _about(like(given, inverse_map_rows(algebra_of(given), rows_of(given))), point)
-    result: Number = _inverse_series(given) + operand(point)
+    result: Number = inverse_series(given) + operand(point)
     return result
 
 
@@ -216,48 +214,3 @@ def _about(offsets: Number, point: Point) -> Number:
             f"the point needs {len(offsets)} entries, one per variable, not {len(values)}"
         )
     return result
-
-
-def _inverse_series(series: Number) -> Number:
-    data = rows_of(series)
-    if np.any(data[1:2] == 0):
-        raise ValueError(
-            "the first derivative is 0, so the inverse function has no series here; "
-            "expand about another point"
-        )
-    with np.errstate(all="ignore"):
-        rows = _inverse_rows(series, data)
-        if data.dtype != object and len(data) > 2:
-            rows = _mended_inverse_rows(series, rows)
-    return like(series, rows)
-
-
-def _inverse_rows(series: Number, data: NDArray[Any]) -> NDArray[Any]:
-    """Lagrange: coefficient n is that of degree n − 1 in (t / (f − f₀))ⁿ, over n."""
-    zero = zeros_like(data, (1, *series.shape))
-    coefficients = [zero[0, ...]]
-    if len(data) > 1:
-        power = quotient = 1 / wrap(space_of(series), np.concatenate([data[1:], zero]))
-        for n in range(1, len(data)):
-            coefficients.append(rows_of(power)[n - 1, ...] / n)
-            power = power * quotient
-    rows: NDArray[Any] = operand(stack(coefficients))
-    return rows
-
-
-def _mended_inverse_rows(series: Number, rows: NDArray[Any]) -> NDArray[Any]:
-    """Revert badly scaled series again, in units that make their slope and their radius 1."""
-    data = rows_of(series)
-    order = len(data) - 1
-    degrees = with_axes(np.arange(order + 1), len(series.shape))
-    slope = exponent_of(data[1])
-    rates = (exponent_of(data[2:]) - slope) / (degrees[2:] - 1)
-    fastest = np.where(data[2:] == 0, -np.inf, rates).max(axis=0)
-    growth = np.rint(np.where(np.isfinite(fastest), fastest, 0)).astype(int)
-    is_extreme = (abs(slope) + abs(growth)) * order > HARMLESS_EXPONENT
-    if not is_extreme.any():
-        return rows
-    scaled = _inverse_rows(series, times_power_of_two(data, -slope - (degrees - 1) * growth))
-    mended = times_power_of_two(scaled, (degrees - 1) * growth - degrees * slope)
-    # Past some hundreds of terms, a radius that is off by a half can itself overflow.
-    return np.where(is_extreme & np.isfinite(scaled), mended, rows)

@@ -45,8 +45,23 @@ def _largest(a: Any, axis: Axes) -> Any:
     return where(test("isfinite", top), top, 0)
 
 
-def _logarithm(terms: Any, leading: Any, axis: Axes, *, of_size: bool = False) -> tuple[Any, Any]:
-    """The log of the sum of the terms, and that sum. ``leading`` is what the largest come to."""
+def _exp(gaps: Any) -> Any:
+    """Where it is 0, so are its derivatives, though those of -inf / T are infinite."""
+    return _of("exp", where(test("equal", _of("exp", gaps), 0), -np.inf, gaps))
+
+
+def _log_sum_exp(
+    gaps: Any, axis: Axes, weights: Any = None, *, of_size: bool = False
+) -> tuple[Any, Any]:
+    """The log of the sum of weights · exp(gaps), and that sum. The largest gap is 0."""
+    if weights is None:
+        terms, weights = _exp(gaps), 1
+    else:
+        is_kept = test("less", _of("real", gaps), MAX_EXPONENT)
+        is_silent = test("equal", weights, 0)
+        half = _exp(where(is_silent, where(is_kept, gaps, MAX_EXPONENT), gaps) / 2)
+        terms = weights * half * half
+    leading = where(test("equal", gaps, 0), weights, 0)
     total = np.sum(terms, axis, keepdims=True)
     excess = np.sum(terms - leading, axis, keepdims=True) + (
         np.sum(leading, axis, keepdims=True) - 1
@@ -54,11 +69,6 @@ def _logarithm(terms: Any, leading: Any, axis: Axes, *, of_size: bool = False) -
     is_near = test("less", _of("absolute", excess), 0.5)
     plain = _of("log", _of("absolute", total) if of_size else total)
     return where(is_near, _of("log1p", where(is_near, excess, 0)), plain), total
-
-
-def _exp(gaps: Any) -> Any:
-    """Where it is 0, so are its derivatives, though those of -inf / T are infinite."""
-    return _of("exp", where(test("equal", _of("exp", gaps), 0), -np.inf, gaps))
 
 
 def _shifted(a: Any, axis: Axes) -> Any:
@@ -107,19 +117,12 @@ def logsumexp(
         if not exponents.size:
             top = total = np.sum(exponents, axis, keepdims=True) * 1.0
             logarithm = total - np.inf
-        elif weights is None:
-            top = _largest(exponents, axis)
-            gaps = exponents - top
-            leading = where(test("equal", gaps, 0), 1, 0)
-            logarithm, total = _logarithm(_exp(gaps), leading, axis, of_size=return_sign)
         else:
-            is_silent = test("equal", weights, 0)
-            top = _largest(where(is_silent, -np.inf, exponents), axis)
-            gaps = exponents - top
-            is_kept = test("less", _of("real", gaps), MAX_EXPONENT)
-            half = _exp(where(is_silent, where(is_kept, gaps, MAX_EXPONENT), gaps) / 2)
-            leading = where(test("equal", gaps, 0), weights, 0)
-            logarithm, total = _logarithm(weights * half * half, leading, axis, of_size=return_sign)
+            heard = exponents
+            if weights is not None:
+                heard = where(test("equal", weights, 0), -np.inf, exponents)
+            top = _largest(heard, axis)
+            logarithm, total = _log_sum_exp(exponents - top, axis, weights, of_size=return_sign)
         results = [top + logarithm, *([_sign(total)] if return_sign else [])]
     if not keepdims:
         results = [np.squeeze(x, axis)[()] for x in results]
@@ -190,5 +193,4 @@ def log_softmax(x: Point, axis: Axes = None) -> Any:
     exponents = _elements(x)
     with np.errstate(all="ignore"):
         gaps = _shifted(np.atleast_1d(exponents), axis)
-        logarithm, _ = _logarithm(_exp(gaps), where(test("equal", gaps, 0), 1, 0), axis)
-        return (gaps - logarithm).reshape(exponents.shape)[()]
+        return (gaps - _log_sum_exp(gaps, axis)[0]).reshape(exponents.shape)[()]

@@ -41,9 +41,8 @@ ROOTS, NODES, MAX_CONDITION = 3, 20, 1e14
 def recorded_function(name: str, a: Any) -> Any:
     of_scalars, general = FUNCTIONS[name]
     if is_real_symmetric(rows_of(a)):
-        np.iscomplexobj(
-            a
-        )  # a complex symmetric matrix is not Hermitian, so such points are checked
+        # A complex symmetric matrix is not Hermitian. Asking for the type has such points checked.
+        np.iscomplexobj(a)
         return mirrored(hermitian_function(a, of_scalars, name), is_upper=True)
     a, order = with_order(a, name)
     values, sizes = bare(a), abs(diagonal(bare(a)))

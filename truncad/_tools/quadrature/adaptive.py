@@ -33,6 +33,7 @@ LOOSEST = 1e-3
 PROBES = 1e-9, 1e-12
 # A value below this may come of a step that overflowed.
 VANISHED = 1e-200
+# The scales on which to look for an integrand that the rule for an infinite range has missed.
 LENGTHS = [10.0**k for k in range(-36, 37, 2)]
 
 
@@ -60,7 +61,7 @@ class Widened(Exception):
 
 
 class NotFinite(Exception):
-    pass
+    """A coefficient is inf or NaN at a node."""
 
 
 def float_rows(x: Any) -> NDArray[Any]:

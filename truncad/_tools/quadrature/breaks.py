@@ -15,6 +15,7 @@ from .adaptive import Integrand, float_rows
 from .switches import Switch, moves, switches_at
 
 MAX_BREAKS = 1000
+TOO_MANY = f"the integrand changes its branch over {MAX_BREAKS} times"
 # Between two nodes, so many switches that change nothing are a test of convergence at work.
 MAX_IDLE = 2
 # Coefficients that agree to this share are the same on both sides of a switch.
@@ -53,7 +54,7 @@ def breaks(function: Integrand, seen: dict[float, list[Switch]]) -> list[Any]:
             else:
                 found.append(_motion(function, (low, high), below, start))
             if len(found) > MAX_BREAKS:
-                raise Unresolved(f"the integrand changes its branch over {MAX_BREAKS} times")
+                raise Unresolved(TOO_MANY)
     return found
 
 

@@ -15,7 +15,7 @@ from ..._number.access import algebra_of, like
 from ..._number.operands import align, value_of, wrap_if
 from ..limits.driver import limit
 from .adaptive import Integral, Integrand, Samples, Settings, float_rows, integrated
-from .breaks import MAX_BREAKS, Unresolved, breaks
+from .breaks import MAX_BREAKS, TOO_MANY, Unresolved, breaks
 from .switches import Switch, moves, switches_at
 
 # At most so many of the nodes are searched for branch points, and these shares in from the ends.
@@ -41,7 +41,7 @@ def integral(function: Integrand, a: Any, b: Any, settings: Settings) -> Integra
     ends, has_strips = [low, *fixed, high], first is not None and last is not None
     # A rough pass that finds a moving break spares the many nodes that would close in on it.
     is_rough_first = any(moves(x.quantity) and not x.is_touch for x in switches)
-    for own in [settings._replace(limit=1), settings][not is_rough_first :]:
+    for own in [settings._replace(limit=1), settings] if is_rough_first else [settings]:
         whole = _sum([integrated(samples, *pair, own) for pair in zip(ends, ends[1:])])
         seen = _watched(function, samples, low, high) if switches else {}
         may_move = any(moves(x.quantity) for each in seen.values() for x in each)
@@ -77,7 +77,7 @@ def _pieces(
     while waiting:
         a, b = waiting.pop()
         low, high, samples = _at(a), _at(b), _stretched(function, a, b)
-        for own in [settings._replace(limit=3), settings][not is_searched :]:
+        for own in [settings._replace(limit=3), settings] if is_searched else [settings]:
             part, found = integrated(samples, low, high, own), []
             if not is_searched or len(samples.values) <= FIRST_NODES:
                 break
@@ -93,7 +93,7 @@ def _pieces(
         else:
             parts.append(part)
         if len(parts) + len(waiting) > MAX_BREAKS + len(ends):
-            raise Unresolved(f"the integrand changes its branch over {MAX_BREAKS} times")
+            raise Unresolved(TOO_MANY)
     return parts
 
 
@@ -102,6 +102,7 @@ def _at(x: Any) -> float:
 
 
 def inside(low: float, high: float) -> float:
+    """A point of the range, off its middle, where integrands are often singular."""
     if math.isfinite(high - low):
         return low + 0.382 * (high - low)
     return low + 1 if math.isfinite(low) else high - 1 if math.isfinite(high) else 0.382
@@ -156,9 +157,8 @@ def _stretched(function: Integrand, a: Any, b: Any) -> Samples:
     def moved(t: float) -> Any:
         is_first = t - low < high - t or math.isinf(high)
         shift, end = (start, low) if is_first else (stop, high)
-        return function(t + (shift + growth * (t - end)) if math.isfinite(end) else t) * (
-            1 + growth
-        )
+        place = t + (shift + growth * (t - end)) if math.isfinite(end) else t
+        return function(place) * (1 + growth)
 
     return Samples(moved)
 

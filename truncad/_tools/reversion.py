@@ -1,4 +1,4 @@
-"""The series of the inverse of a map in several variables."""
+"""The series of an inverse: of a function by Lagrange's formula, and of a map degree by degree."""
 
 from typing import Any
 
@@ -6,13 +6,73 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._algebra import GradedAlgebra, multi_index
+from .._number import Number
+from .._number.access import like, rows_of, space_of
 from .._number.apply import REALS
+from .._number.operands import operand, stack, with_axes, wrap
 from .._number.protocols.value_matrices import equilibration, inverses_or_nan
-from .._number.rescaling import SAFE_EXPONENT, exponent_of, summed_exponents, times_power_of_two
+from .._number.rescaling import (
+    HARMLESS_EXPONENT,
+    SAFE_EXPONENT,
+    exponent_of,
+    summed_exponents,
+    times_power_of_two,
+)
 from .._number.scalars import unify, zeros_like
 from .._number.substitution import substituted
 
 Rows = NDArray[Any]
+
+
+def inverse_series(series: Number) -> Number:
+    """For an array of series in one variable."""
+    data = rows_of(series)
+    if np.any(data[1:2] == 0):
+        raise ValueError(
+            "the first derivative is 0, so the inverse function has no series here; "
+            "expand about another point"
+        )
+    with np.errstate(all="ignore"):
+        rows = _inverse_rows(series, data)
+        if data.dtype != object and len(data) > 2:
+            rows = _mended_inverse_rows(series, rows)
+    return like(series, rows)
+
+
+def _inverse_rows(series: Number, data: Rows) -> Rows:
+    """Lagrange: coefficient n is that of degree n − 1 in (t / (f − f₀))ⁿ, over n."""
+    zero = zeros_like(data, (1, *series.shape))
+    coefficients = [zero[0, ...]]
+    if len(data) > 1:
+        power = quotient = 1 / wrap(space_of(series), np.concatenate([data[1:], zero]))
+        for n in range(1, len(data)):
+            coefficients.append(rows_of(power)[n - 1, ...] / n)
+            power = power * quotient
+    rows: Rows = operand(stack(coefficients))
+    return rows
+
+
+def _mended_inverse_rows(series: Number, rows: Rows) -> Rows:
+    """Revert badly scaled series again, in units that make their slope and their radius 1."""
+    data = rows_of(series)
+    order = len(data) - 1
+    degrees = with_axes(np.arange(order + 1), len(series.shape))
+    slope = exponent_of(data[1])
+    growth = _fastest((exponent_of(data[2:]) - slope) / (degrees[2:] - 1), data[2:], 0)
+    is_extreme = (abs(slope) + abs(growth)) * order > HARMLESS_EXPONENT
+    if not is_extreme.any():
+        return rows
+    scaled = _inverse_rows(series, times_power_of_two(data, -slope - (degrees - 1) * growth))
+    mended = times_power_of_two(scaled, (degrees - 1) * growth - degrees * slope)
+    # Past some hundreds of terms, a radius that is off by a half can itself overflow.
+    return np.where(is_extreme & np.isfinite(scaled), mended, rows)
+
+
+def _fastest(rates: Rows, terms: Rows, axis: int | tuple[int, ...]) -> Rows:
+    """The largest growth per degree, as a whole exponent of 2, among the terms that are not 0."""
+    fastest = rates.max(axis=axis, where=terms != 0, initial=-np.inf)
+    growth: Rows = np.rint(np.where(np.isfinite(fastest), fastest, 0)).astype(int)
+    return growth
 
 
 def inverse_map_rows(algebra: GradedAlgebra, data: Rows) -> Rows:
@@ -57,8 +117,7 @@ def _mend(algebra: GradedAlgebra, maps: Rows, result: Rows) -> None:
     exponents = gains + summed_exponents(algebra, units, len(maps))[:, None]
     excess = (algebra.degrees - 1)[:, None, None]
     rates = (exponent_of(maps) + exponents)[count + 1 :] / excess[count + 1 :]
-    fastest = rates.max(axis=(0, 1), where=maps[count + 1 :] != 0, initial=-np.inf)
-    growth = np.rint(np.where(np.isfinite(fastest), fastest, 0)).astype(int)
+    growth = _fastest(rates, maps[count + 1 :], (0, 1))
     spread = abs(gains).max(axis=0) + abs(units).max(axis=0) + abs(growth)
     if not (is_extreme := spread * algebra.top > SAFE_EXPONENT // 2).any():
         return
