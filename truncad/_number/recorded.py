@@ -54,16 +54,14 @@ def _logical(ufunc: np.ufunc) -> Callable[..., Any]:
     return lambda *masks: ufunc(*masks)
 
 
-class Recorded(Number):
+class StandInArray(Number):
+    """A Number of order 0 whose values are stand-ins. Only a rule can take one of those apart."""
+
     __slots__ = ()
 
     @property
     def value(self) -> Any:
         return apply(VALUE, self)
-
-    @property
-    def coefficients(self) -> NoReturn:
-        raise refusal("while compile records, x has no coefficients; use ta.derivatives", self)
 
     @property  # type: ignore[misc]
     def real(self) -> Any:
@@ -77,6 +75,14 @@ class Recorded(Number):
         return apply(RULES["conjugate"], self)
 
     conj = conjugate
+
+
+class Recorded(StandInArray):
+    __slots__ = ()
+
+    @property
+    def coefficients(self) -> NoReturn:
+        raise refusal("while compile records, x has no coefficients; use ta.derivatives", self)
 
     def astype(self, dtype: Any, *arguments: Any, **options: Any) -> Any:
         if np.dtype(dtype).kind in "fO" or _is_mask(self):

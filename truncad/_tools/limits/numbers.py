@@ -19,8 +19,10 @@ from ..._number.access import number_of, rows_of, space_of
 from ..._number.apply import REALS, apply
 from ..._number.array_like import RecordedScalar
 from ..._number.doubts import refusal
-from ..._number.operands import common_shape, is_recorded, operand
+from ..._number.operands import common_shape, operand
+from ..._number.recorded import StandInArray
 from ..._number.space import Space, user_space
+from ..._number.stand_in import is_recorded
 from ..._reference.field import Field
 from ..._reference.recurrences import Reference, Series
 from ..._rules import PREDICATES, RULES, VALUE, Rule, Term
@@ -208,7 +210,7 @@ def _intercepted(
     return wrapped(elements)
 
 
-class Approaching(Number):
+class Approaching(StandInArray):
     """What `limit` passes to f."""
 
     __slots__ = ()
@@ -228,23 +230,6 @@ class Approaching(Number):
                 self,
             )
         return super().__array_function__(function, types, arguments, options)
-
-    @property
-    def value(self) -> Any:
-        return apply(VALUE, self)
-
-    @property  # type: ignore[misc]
-    def real(self) -> Any:
-        return apply(RULES["real"], self)
-
-    @property  # type: ignore[misc]
-    def imag(self) -> Any:
-        return apply(RULES["imag"], self)
-
-    def conjugate(self) -> Any:
-        return apply(RULES["conjugate"], self)
-
-    conj = conjugate
 
 
 class ApproachSpace(Space):
