@@ -11,21 +11,22 @@ import operator
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial, reduce
+from functools import partial
 from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._algebra import GradedAlgebra
 from .._rules import PREDICATES, RULES, VALUE, Rule
-from .apply import ADOPTING, apply
+from .apply import ADOPTING, REALS, apply
+from .choices import CHOICES
 from .containers import Family, family_of, is_sparse_product
-from .doubts import package_running, refusal
+from .doubts import refusal
+from .frames import package_running
 from .number import Number
-from .operands import common_shape, is_recorded, operand, wrap
+from .operands import common_shape, operand, wrap
 from .space import Space
-from .stand_in import Witness
+from .stand_in import Witness, is_recorded
 
 Objects = NDArray[np.object_]
 BITWISE = {
@@ -85,7 +86,7 @@ class Recorded(StandInArray):
         raise refusal("while compile records, x has no coefficients; use ta.derivatives", self)
 
     def astype(self, dtype: Any, *arguments: Any, **options: Any) -> Any:
-        if np.dtype(dtype).kind in "fO" or _is_mask(self):
+        if np.dtype(dtype).kind in "fO" or is_mask(self):
             return self.copy() if np.dtype(dtype) == bool else _as_numbers(self).copy()
         raise refusal(f"astype({np.dtype(dtype)}) cannot be recorded; use np.floor or x + 0j", self)
 
@@ -131,9 +132,9 @@ class Recorded(StandInArray):
             raise refusal(
                 "an inner driver's Number does not fit in a recorded array; np.stack them", self
             )
-        if given.size and _is_mask(given) and not _is_mask(self):
+        if given.size and is_mask(given) and not is_mask(self):
             given = operand(given * 1)
-        if isinstance(index, Recorded) and _is_mask(index) and not given.ndim:
+        if isinstance(index, Recorded) and is_mask(index) and not given.ndim:
             if index.shape != self.shape[: index.ndim]:
                 raise IndexError(f"a mask of shape {index.shape} does not fit shape {self.shape}")
             mask = index.reshape(index.shape + (1,) * (self.ndim - index.ndim))
@@ -144,14 +145,14 @@ class Recorded(StandInArray):
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
         inputs = adopted(inputs)
         if ufunc in BITWISE:
-            if not all(map(_is_mask, inputs)):
+            if not all(map(is_mask, inputs)):
                 raise refusal(
                     "&, |, ^ and ~ take comparisons; put each one in parentheses, and write "
                     "(m != 0) for a boolean argument m",
                     self,
                 )
             ufunc = BITWISE[ufunc]
-        if ufunc is np.matmul and all(map(_is_mask, inputs)):
+        if ufunc is np.matmul and all(map(is_mask, inputs)):
             return ufunc(*_decided(inputs), **options)
         return _wrapped(self._ufunc(ufunc, method, inputs, options))
 
@@ -165,7 +166,7 @@ class Recorded(StandInArray):
         if at < len(arguments) and (index := _decided(arguments[at])) is not arguments[at]:
             return function(*arguments[:at], index, *arguments[at + 1 :], **options)
         first = arguments[: ON_BOOLEANS.get(function, 0)]
-        if any(isinstance(x, Recorded) for x in first) and all(map(_is_mask, first)):
+        if any(isinstance(x, Recorded) for x in first) and all(map(is_mask, first)):
             return function(*_decided(first), *arguments[len(first) :], **options)
         if arguments and arguments[0] is self:
             if function in COUNTING:
@@ -215,7 +216,7 @@ class RecordedSpace(Space):
 
 def _opened_space() -> Space:
     like = RecordedSpace()
-    like.algebra = GradedAlgebra.truncated(0)
+    like.algebra = REALS
     space: Space = like.opened()
     return space
 
@@ -286,14 +287,15 @@ def _wrapped(result: Any) -> Any:
     return result
 
 
-def _is_mask(x: Any) -> bool:
+def is_mask(x: Any) -> bool:
+    """Whether x would be boolean on floats."""
     if isinstance(x, Recorded):
-        return all(map(_is_mask, elements_of(x).flat))
+        return all(map(is_mask, elements_of(x).flat))
     return x._is_mask if is_recorded(x) else np.asarray(x).dtype == bool
 
 
 def _as_numbers(x: Recorded) -> Any:
-    return apply(RULES["positive"], x) if any(map(_is_mask, elements_of(x).flat)) else x
+    return apply(RULES["positive"], x) if any(map(is_mask, elements_of(x).flat)) else x
 
 
 def _decided(index: Any) -> Any:
@@ -303,41 +305,5 @@ def _decided(index: Any) -> Any:
     if isinstance(index, Recorded):
         wholes = [x._whole() if is_recorded(x) else x for x in elements_of(index).flat]
         if all(isinstance(x, (int, np.integer, np.bool_)) for x in wholes):
-            return np.array(wholes, bool if _is_mask(index) else int).reshape(index.shape)[()]
+            return np.array(wholes, bool if is_mask(index) else int).reshape(index.shape)[()]
     return index
-
-
-def _folded(step: Callable[[Any, Any], Any], start: Callable[[Any], Any] = lambda x: x) -> Any:
-    def fold(
-        a: Recorded, axis: Any = None, *rest: Any, keepdims: Any = False, **options: Any
-    ) -> Any:
-        if any(x is not None and x is not np._NoValue for x in (*rest, *options.values())):  # type: ignore[attr-defined]
-            return NotImplemented
-        shape = np.empty(a.shape).sum(axis, keepdims=keepdims).shape
-        axes = range(a.ndim) if axis is None else np.ravel(axis).tolist()
-        lines = np.moveaxis(start(a), axes, range(len(axes))).reshape(-1, *shape)
-        return reduce(step, lines).copy()
-
-    return fold
-
-
-def _sorted(a: Any, axis: Any = -1, *_: Any, **options: Any) -> Any:
-    """By exchanges of neighbours, which keep equal elements in order."""
-    lines = (a.ravel() if axis is None else np.moveaxis(a, axis, 0)).copy()
-    for turn in range(len(lines)):
-        low, high = lines[turn % 2 : -1 : 2], lines[turn % 2 + 1 :: 2]
-        low[...], high[...] = np.fmin(low, high), np.maximum(high, low)
-    return np.moveaxis(lines, 0, axis or 0)
-
-
-# On values, these would fork the path at each comparison.
-CHOICES = {
-    **dict.fromkeys([np.max, np.amax], _folded(np.maximum)),
-    **dict.fromkeys([np.min, np.amin], _folded(np.minimum)),
-    np.nanmax: _folded(np.fmax),
-    np.nanmin: _folded(np.fmin),
-    np.any: _folded(np.logical_or, lambda x: x != 0),
-    np.all: _folded(np.logical_and, lambda x: x != 0),
-    np.count_nonzero: _folded(np.add, lambda x: +(x != 0)),
-    np.sort: _sorted,
-}

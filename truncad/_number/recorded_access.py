@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from . import recorded
 from .bare import BareNumber
 from .operands import value_of
+from .recorded import is_mask as is_mask
 from .space import USER
 from .stand_in import is_recorded
 
@@ -35,10 +36,6 @@ def require(mask: object, error: Exception) -> None:
     """
     for scalar in _scalars(mask):
         scalar._recording.conditions.append((scalar, error))
-
-
-def is_mask(x: object) -> bool:
-    return recorded._is_mask(x)
 
 
 def recorded_array(elements: NDArray[np.object_]) -> recorded.Recorded:

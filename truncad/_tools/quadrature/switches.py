@@ -20,9 +20,10 @@ from ..._number import Number
 from ..._number.access import algebra_of, by_handlers, number_of, rows_of, space_of
 from ..._number.apply import REALS
 from ..._number.array_like import COMPARISONS
+from ..._number.choices import CHOICES
 from ..._number.operands import operand, wrap_if
 from ..._number.protocols.value_tests import values_in
-from ..._number.recorded import CHOICES, holds_recorded
+from ..._number.recorded import holds_recorded
 from ..._number.space import Space, split
 from ..._rules import PREDICATES, Rule
 from .adaptive import Integrand, float_rows
