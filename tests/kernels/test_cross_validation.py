@@ -12,6 +12,7 @@ from support import ALGEBRAS, assert_series_close, function_named, needs_kernels
 import truncad as ta
 from truncad import Algebra
 from truncad._algebra import multi_index
+from truncad._algebra.tree import tree_of
 from truncad._number.algebra import graded
 from truncad._reference.evaluate import evaluate
 from truncad._rules import RULES, ode_rows
@@ -71,10 +72,11 @@ def compiled(name, algebra, operands, backend):
     """Each operand is a polynomial in the variables, with its coefficients as parameters."""
     algebra = graded(algebra)
     count = multi_index.variable_count(algebra)
+    parents, lasts = tree_of(algebra)
 
     def polynomial(variables, sums):
         for row in range(len(sums) - 1, 0, -1):
-            variable, parent = multi_index.parent_of(algebra, row)
+            variable, parent = lasts[row], parents[row]
             sums[parent] = sums[parent] + sums[row] * variables[variable]
         return sums[0]
 

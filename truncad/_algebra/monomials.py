@@ -52,7 +52,7 @@ class Monomials:
         return np.repeat(np.arange(self.top + 1, dtype=np.int32), np.diff(self.starts))
 
     @cached_property
-    def _tree(self) -> tuple[Indices, Indices, Indices]:
+    def tree(self) -> tuple[Indices, Indices, Indices]:
         """Each monomial's parent, last variable, and the row of its product with that."""
         parent, last, first_child = np.zeros((3, self.dimension), np.int32)
         for degree in range(self.top):
@@ -68,7 +68,7 @@ class Monomials:
 
         Further axes of ``variables`` give further axes of the result.
         """
-        parent, last, _ = self._tree
+        parent, last, _ = self.tree
         rows = np.zeros((self.dimension, *variables.shape[1:]), np.int32)
         for begin, end in zip(self.starts[1:], self.starts[2:]):
             rows[begin:end] = target.shifts[variables[last[begin:end]], rows[parent[begin:end]]]
@@ -82,23 +82,15 @@ class Monomials:
 
     def row_of_variables(self, variables: Sequence[int]) -> int:
         """The inverse of `variables_of`."""
-        _, last, first_child = self._tree
+        _, last, first_child = self.tree
         row = 0
         for variable in variables:
             row = int(first_child[row]) + variable - int(last[row])
         return row
 
-    def exponents_of(self, row: int) -> list[int]:
-        parent, last, _ = self._tree
-        exponents = [0] * self.variables
-        while row:
-            exponents[last[row]] += 1
-            row = parent[row]
-        return exponents
-
     def variables_of(self, row: int) -> list[int]:
         """A monomial's variables in order, each as often as its power."""
-        parent, last, _ = self._tree
+        parent, last, _ = self.tree
         variables = []
         while row:
             variables.append(int(last[row]))
@@ -107,7 +99,7 @@ class Monomials:
 
     def within(self, present: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """For each monomial, whether all its variables are present. Further axes carry over."""
-        parent, last, _ = self._tree
+        parent, last, _ = self.tree
         result = np.ones((self.dimension, *present.shape[1:]), bool)
         for begin, end in zip(self.starts[1:], self.starts[2:]):
             result[begin:end] = result[parent[begin:end]] & present[last[begin:end]]
@@ -115,7 +107,7 @@ class Monomials:
 
     def degrees_in(self, counted: NDArray[np.bool_]) -> Indices:
         """For each monomial, its degree in some of the variables."""
-        parent, last, _ = self._tree
+        parent, last, _ = self.tree
         result = np.zeros(self.dimension, np.int32)
         for begin, end in zip(self.starts[1:], self.starts[2:]):
             result[begin:end] = result[parent[begin:end]] + counted[last[begin:end]]
@@ -123,7 +115,7 @@ class Monomials:
 
     def factorials(self) -> NDArray[np.object_]:
         """The product of the factorials of each monomial's exponents, as exact integers."""
-        parent, last, _ = self._tree
+        parent, last, _ = self.tree
         repeats = np.zeros(self.dimension, np.int64)
         result = np.ones(self.dimension, object)
         for begin, end in zip(self.starts[1:], self.starts[2:]):
@@ -134,7 +126,7 @@ class Monomials:
 
     def product_rows(self, up_to_degree: int) -> list[Indices]:
         """For each monomial i, the rows of its products with monomials 0, 1, … that survive."""
-        parent, last, _ = self._tree
+        parent, last, _ = self.tree
         rows = [np.arange(self.dimension, dtype=np.int32)]
         for i in range(1, self.starts[up_to_degree + 1]):
             partners = self.starts[self.top - int(self.degrees[i]) + 1]
@@ -150,7 +142,7 @@ class Monomials:
     @cached_property
     def shifts(self) -> Indices:
         """The row of variable v times monomial m, at [v, m]."""
-        parent, last, first_child = self._tree
+        parent, last, first_child = self.tree
         shifted = np.zeros((self.variables, self.starts[-2]), np.int32)
         variable = np.arange(self.variables, dtype=np.int32)[:, None]
         for begin, end in zip(self.starts, self.starts[1:-1]):

@@ -30,11 +30,9 @@ def row_of(algebra: GradedAlgebra, exponents: Sequence[int]) -> int | None:
 
 
 def exponents_of(algebra: GradedAlgebra, row: int) -> tuple[int, ...]:
-    flat = int(algebra.flat_indices[row])
-    exponents: list[int] = []
-    for factor in reversed(_factors(algebra)):
-        flat, own = divmod(flat, factor.dimension)
-        exponents[:0] = factor.exponents_of(own)
+    exponents = [0] * variable_count(algebra)
+    for variable in variables_of(algebra, row):
+        exponents[variable] += 1
     return tuple(exponents)
 
 
@@ -56,10 +54,8 @@ def product_row(algebra: GradedAlgebra, i: int, j: int) -> int | None:
         own = [v - first for v in variables if first <= v < first + factor.variables]
         if len(own) > factor.top:
             return None
-        flat, first = (
-            flat * factor.dimension + factor.row_of_variables(own),
-            first + factor.variables,
-        )
+        flat = flat * factor.dimension + factor.row_of_variables(own)
+        first += factor.variables
     return int(algebra.rows[flat])
 
 
@@ -117,13 +113,3 @@ def degrees_in(algebra: GradedAlgebra, counted: NDArray[np.bool_]) -> NDArray[np
         own = factor.degrees_in(counted[begin : begin + factor.variables])
         flat, begin = np.add.outer(flat, own).ravel(), begin + factor.variables
     return flat[algebra.flat_indices]
-
-
-def parent_of(algebra: GradedAlgebra, row: int) -> tuple[int, int]:
-    """Return a monomial's last variable, and the row of what is left without it."""
-    if variable_count(algebra) == 1:
-        return 0, row - 1
-    exponents = list(exponents_of(algebra, row))
-    variable = max(i for i, exponent in enumerate(exponents) if exponent)
-    exponents[variable] -= 1
-    return variable, cast("int", row_of(algebra, exponents))

@@ -24,7 +24,7 @@ def tree_of(algebra: GradedAlgebra) -> tuple[Indices, Indices]:
         parents, variables = np.zeros((2, 1), np.int32)
         begin = 0
         for factor in cast("tuple[Monomials, ...]", algebra.factors):
-            parent, last, _ = factor._tree
+            parent, last, _ = factor.tree
             grown = np.add.outer(np.arange(len(parents)) * factor.dimension, parent)
             grown[:, 0] = parents * factor.dimension
             parents = grown.ravel()
