@@ -19,6 +19,8 @@ CONVERSIONS = "float", "int", "complex", "map"
 NUMPY_NAMES = {"atan2": "arctan2", "pow": "power"} | {
     f"a{name}": f"arc{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")
 }
+# Beyond a frame of these lies the caller of the driver, and no part of f.
+DRIVING = "truncad._drivers.", "truncad._compile.tracing", "_pytest."
 PRIMITIVE = (
     "wrap the routine, or one that calls it, in ta.primitive(function, derivative), or pass it "
     "x.value if its derivatives do not matter"
@@ -85,10 +87,6 @@ def _outwards(start: FrameType) -> Iterator[FrameType]:
         if package_running(frame) not in INNER_PACKAGES:
             yield frame
         frame = frame.f_back
-
-
-# Beyond a frame of these lies the caller of the driver, and no part of f.
-DRIVING = "truncad._drivers.", "truncad._compile.tracing", "_pytest."
 
 
 def _target_for(frame: FrameType) -> str:

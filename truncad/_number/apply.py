@@ -31,13 +31,13 @@ ADOPTING: ContextVar[Callable[[Any], Any] | None] = ContextVar("adopting", defau
 def apply(rule: Rule, *given: object) -> Any:
     """Return a Number if an operand is or holds one, else what NumPy would."""
     for x in given:
-        if hasattr(x, "_intercept"):
+        if hasattr(x, "_intercept"):  # a short cut, a graph or a recording
             result = x._intercept(rule, given)
             if result is not NotImplemented:
                 return result
     if USES_KERNELS and any(map(promises.is_large, given)):
         given = tuple(map(operand, given))
-        if (result := promises.lifted(rule, given)) is not None:
+        if (result := promises.applied(rule, given)) is not None:
             return result
     space, arrays = _aligned_if_complex(given) or align(given)
     algebra = REALS if space is None else space.algebra

@@ -15,7 +15,8 @@ from typing import Any
 import numpy as np
 
 from .bare import BareNumber
-from .doubts import Doubt, note, package_running, place, refusal, witnesses
+from .doubts import Doubt, note, place, refusal, witnesses
+from .frames import package_running
 from .stand_in import StandIn
 
 

@@ -26,7 +26,8 @@ from .scalars import is_complex
 if TYPE_CHECKING:
     from typing_extensions import Self
 
-ARITHMETIC = {name: partial(layout.pointwise, partial(apply, rule)) for name, rule in RULES.items()}
+# Each rule, with its result laid out as a ufunc's.
+POINTWISE = {name: partial(layout.pointwise, partial(apply, rule)) for name, rule in RULES.items()}
 
 
 class Operators(BareNumber, ArrayLike):
@@ -85,10 +86,10 @@ class Operators(BareNumber, ArrayLike):
         indexing.assign(self, index, value)
 
     def _apply(self, name: str, *operands: object) -> Self:
-        return layout.pointwise(partial(apply, RULES[name]), *operands)
+        return POINTWISE[name](*operands)
 
     def _operate(self, name: str, x: object, y: object) -> Any:
-        result = self._operator(name, ARITHMETIC[name], x, y)
+        result = self._operator(name, POINTWISE[name], x, y)
         if self._space.has_objects and isinstance(result, BareNumber):
             _note_if_complex(result)
         return result

@@ -30,7 +30,7 @@ def is_large(x: object) -> bool:
     return isinstance(x, BareNumber) and (x._promise is not None or x._stored.size >= MIN_ENTRIES)
 
 
-def lifted(rule: Rule, operands: Sequence[Any]) -> Any:
+def applied(rule: Rule, operands: Sequence[Any]) -> Any:
     """The rule's result, if it should wait; else None."""
     full = tuple(isinstance(x, BareNumber) for x in operands)
     space, *others = (x._space for x in compress(operands, full))
