@@ -1,8 +1,7 @@
 # cython: c_api_binop_methods=True
 """The storage and the operators of `Number`, with short cuts for float64.
 
-Those of a single Number are here, and those of small arrays and of the drivers in core_*.pxi.
-Everything else goes to the Python methods of the subclass.
+The short cuts are in core_*.pxi. Everything else goes to the Python methods of the subclass.
 truncad/_number/python_core.py has the same interface in Python.
 """
 
@@ -59,9 +58,6 @@ cdef enum:
     ARRAYS = 8
     FORMS = 16
 
-cdef long long last_tag = 0
-cdef list recent = [None] * RECENT_NUMBERS
-cdef size_t next_recent = 0
 cdef type number_type
 cdef object slot_of_ufunc, promises, before_writing, run_batch, multiply_rows
 cdef tuple rules
@@ -95,169 +91,19 @@ def install(type number, dict table, slots, frozenset tests, waiting, writing, r
     adjust_slots(<PyTypeObject*> number, <PyTypeObject*> Core)
 
 
-@cython.final
-cdef class PointPrograms:
-    """The programs of one algebra for single Numbers and small arrays, each built at first use."""
-
-    cdef Py_ssize_t dimension
-    cdef object build
-    cdef list by_slot
-    cdef dict point_powers, array_powers
-
-    def __init__(self, dimension, build):
-        self.dimension, self.build = dimension, build
-        self.by_slot = [None] * (FORMS * len(rule_names))
-        self.point_powers, self.array_powers = {}, {}
-
-    cdef Program built(self, Py_ssize_t slot, int form, exponent):
-        return <Program?> self.build(rule_names[slot], form % ARRAYS, exponent, form < ARRAYS)
-
-    cdef inline Program find(self, Py_ssize_t slot, int form):
-        program = self.by_slot[FORMS * slot + form]
-        if program is None:
-            program = self.by_slot[FORMS * slot + form] = self.built(slot, form, None)
-        return <Program> program
-
-    cdef Program find_power(self, exponent, int form):
-        cdef dict known = self.array_powers if form & ARRAYS else self.point_powers
-        program = known.get(exponent)
-        if program is None:
-            if len(known) >= 256:
-                known.clear()
-            program = known[exponent] = self.built(POWER, form, exponent)
-        return <Program> program
-
-
-cdef class SpaceCore:
-    """The fields of a `Space`, which that class explains."""
-
-    cdef public PointPrograms programs
-    cdef public object algebra, parts, joins, doubt
-    cdef public long long tag
-    cdef public bint is_closed, has_objects
-
-    cpdef SpaceCore opened(self):
-        global last_tag
-        cdef SpaceCore level = <SpaceCore> (<PyTypeObject*> Py_TYPE(self)).tp_new(
-            <type> Py_TYPE(self), <PyObject*> no_arguments, NULL
-        )
-        last_tag += 1
-        level.tag, level.algebra, level.programs = last_tag, self.algebra, self.programs
-        return level
-
-    cpdef close(self):
-        self.is_closed, self.joins = True, None
-
-
 cdef inline object entry_of(mapping, key):
     """mapping[key]. Python would look up `__getitem__` by name for a dict with `__missing__`."""
     cdef PyObject* known = PyDict_GetItemWithError(mapping, key) if PyDict_Check(mapping) else NULL
     return mapping[key] if known == NULL else <object> known
 
 
-cdef inline Core new_number():
-    return <Core> (<PyTypeObject*> number_type).tp_new(number_type, <PyObject*> no_arguments, NULL)
-
-
-cdef inline Core blank(SpaceCore space):
-    """A single Number with no coefficients set. A recent one is reused if nothing else holds it."""
-    global next_recent
-    cdef Core result
-    cdef bint is_inline = space.programs.dimension <= INLINE_COEFFICIENTS
-    if is_inline:
-        next_recent = (next_recent + 1) % RECENT_NUMBERS
-        if is_unshared(PyList_GET_ITEM(recent, next_recent)):
-            result = <Core> PyList_GET_ITEM(recent, next_recent)
-            result._space = space
-            return result
-    result = new_number()
-    result.reserve(space)
-    if is_inline:
-        recent[next_recent] = result
-    return result
-
-
+include "core_spaces.pxi"
+include "core_singles.pxi"
 include "core_views.pxi"
 include "core_rules.pxi"
 include "core_indexing.pxi"
 include "core_functions.pxi"
 include "core_drivers.pxi"
-
-
-cdef inline bint is_number(x) noexcept:
-    return type(x) is number_type or (
-        type(x) is not float and type(x) is not int and isinstance(x, Core)
-    )
-
-
-cdef inline bint read_operand(x, double* constant, const double** place) except -1:
-    """Point `place` at a float's value or a single Number's coefficients, if x is either."""
-    if is_number(x):
-        place[0] = (<Core> x).coefficients
-        return place[0] != NULL
-    if isinstance(x, int):
-        constant[0] = PyLong_AsDouble(x)
-    elif isinstance(x, float):
-        constant[0] = PyFloat_AS_DOUBLE(x)
-    else:
-        return False
-    place[0] = constant
-    return True
-
-
-cdef object unary(Py_ssize_t slot, Core x):
-    cdef Core result
-    if x.coefficients == NULL:
-        result = lifted(slot, x._space, 1, x, None, None)
-        return x._apply(rule_names[slot], x) if result is None else result
-    cdef const double* operands[2]
-    operands[0] = operands[1] = x.coefficients
-    result = blank(x._space)
-    x._space.programs.find(slot, FIRST).run_point(operands, result.coefficients)
-    return result
-
-
-cdef object binary(Py_ssize_t slot, x, y, bint is_operator):
-    """Beside an unusual operand a function gets NotImplemented, and checks it itself."""
-    cdef double constant
-    cdef const double* operands[2]
-    cdef int numbers = FIRST * is_number(x) + SECOND * is_number(y)
-    cdef Core some = <Core> (x if numbers & FIRST else y)
-    cdef Program program
-    cdef Core result
-    if not (
-        read_operand(x, &constant, operands) and read_operand(y, &constant, operands + 1)
-        and (numbers != FIRST + SECOND or (<Core> x)._space is (<Core> y)._space)
-    ):
-        result = lifted(slot, some._space, 2, x, y, None)
-        if result is not None:
-            return result
-        if is_operator:
-            return some._operate(rule_names[slot], x, y)
-        if type(x) is ndarray_type or type(y) is ndarray_type:
-            return some._apply(rule_names[slot], x, y)
-        return NotImplemented
-    if slot == POWER and numbers == FIRST:
-        program = some._space.programs.find_power(y, FIRST)
-    else:
-        program = some._space.programs.find(slot, numbers)
-    result = blank(some._space)
-    program.run_point(operands, result.coefficients)
-    return result
-
-
-cdef object by_slot(Py_ssize_t slot, int count, x, y):
-    try:
-        return unary(slot, <Core> x) if count == 1 else binary(slot, x, y, False)
-    except TypeError:  # the plain path notes a refusal
-        return NotImplemented
-
-
-def apply_rule(Py_ssize_t slot, x, y=None):
-    """Apply the rule in `slot` to Numbers, floats and ndarrays; else return NotImplemented."""
-    if isinstance(x, Core) or isinstance(y, Core):
-        return by_slot(slot, 1 if y is None else 2, x, y)
-    return NotImplemented
 
 
 cdef class Core:
@@ -289,8 +135,7 @@ cdef class Core:
             raise TypeError("a single Number cannot be initialised twice")
         if not (
             data is not None and data.ndim == 1 and space.programs is not None
-            and cnp.PyArray_TYPE(data) == cnp.NPY_DOUBLE and cnp.PyArray_ISBEHAVED_RO(data)
-            and data.shape[0] == space.programs.dimension
+            and is_float_array(data) and data.shape[0] == space.programs.dimension
         ):
             self._space, self.array = space, data
             return

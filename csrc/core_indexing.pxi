@@ -45,14 +45,6 @@ cdef inline char* element_of(cnp.ndarray rows, Py_ssize_t at) noexcept:
     return rows.data + (at + rows.shape[1] if at < 0 else at) * rows.strides[1]
 
 
-cdef inline Core single_at(SpaceCore space, const char* start, Py_ssize_t row_stride):
-    cdef Core result = blank(space)
-    cdef Py_ssize_t k
-    for k in range(space.programs.dimension):
-        result.coefficients[k] = (<const double*> (start + k * row_stride))[0]
-    return result
-
-
 cdef Core elements(Core x, index):
     cdef cnp.ndarray rows = stored_rows(x)
     cdef Py_ssize_t at

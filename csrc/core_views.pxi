@@ -261,13 +261,8 @@ cdef cnp.ndarray array_of(const View* view, owner, bint has_rows):
 
 cdef Core number_of(SpaceCore space, cnp.ndarray rows):
     """As `operands.wrap`, for aligned float64 rows of this space."""
-    cdef Core result
-    cdef Py_ssize_t k
-    if rows.ndim > 1:
-        result = new_number()
-        result._space, result.array = space, rows
-        return result
-    result = blank(space)
-    for k in range(space.programs.dimension):
-        result.coefficients[k] = (<double*> (rows.data + k * rows.strides[0]))[0]
+    if rows.ndim == 1:
+        return single_at(space, rows.data, rows.strides[0])
+    cdef Core result = new_number()
+    result._space, result.array = space, rows
     return result
