@@ -108,9 +108,10 @@ include "core_drivers.pxi"
 
 cdef class Core:
     cdef readonly SpaceCore _space
-    cdef public object _promise  # stands for an array that is not computed yet
-    cdef object array           # None for a single float64 element
-    cdef double* coefficients   # NULL for anything else
+    cdef public object _promise      # stands for an array that is not computed yet
+    cdef readonly bint _by_ellipsis  # it came from an index such as [..., 0]
+    cdef object array                # None for a single float64 element
+    cdef double* coefficients        # NULL for anything else
     cdef double inline_coefficients[INLINE_COEFFICIENTS]
 
     def __dealloc__(self):
@@ -205,8 +206,13 @@ cdef class Core:
         return iterator
 
     def __getitem__(self, index):
-        result = elements(self, index)
-        return self._elements(index) if result is None else result
+        cdef Core result = elements(self, index)
+        if result is None:
+            result = self._elements(index)
+        if type(index) is tuple:
+            for part in <tuple> index:
+                result._by_ellipsis |= part is Ellipsis
+        return result
 
     def __setitem__(self, index, value):
         if not assigned(self, index, value):
@@ -274,5 +280,9 @@ cdef class Core:
     @cython.final
     cdef object in_place(self, Py_ssize_t slot, other):
         if self.coefficients != NULL:
+            if self._by_ellipsis:
+                self._note_update(current_frame())
             return binary(slot, self, other, True)
-        return self if updated(slot, self, other) else self._update(rule_names[slot], other)
+        if updated(slot, self, other):
+            return self
+        return self._update(rule_names[slot], other, current_frame())

@@ -17,7 +17,7 @@ cdef inline Core blank(SpaceCore space):
         next_recent = (next_recent + 1) % RECENT_NUMBERS
         if is_unshared(PyList_GET_ITEM(recent, next_recent)):
             result = <Core> PyList_GET_ITEM(recent, next_recent)
-            result._space = space
+            result._space, result._by_ellipsis = space, False
             return result
     result = new_number()
     result.reserve(space)

@@ -106,3 +106,113 @@ def test_assignment_through_flat():
     x = ta.variable(np.arange(6.0).reshape(2, 3), 1)
     x.T.flat[::3] = 9
     assert x.coefficients.tolist() == [[[9, 1, 2], [3, 9, 5]], [[0, 1, 1], [1, 0, 1]]]
+
+
+def doubling_a_view(y):
+    view = y[..., 0]
+    view *= 2
+
+
+def assigning_to_a_view(y):
+    y[0, ...][()] = 3 * y[1]
+
+
+def flooring_a_view(y):
+    view = y[0, ...]
+    view %= 0.25
+
+
+def writing_to_a_view_as_out(y):
+    np.multiply(y[0], 2, out=y[0, ...])
+
+
+def assigning_to_asarray(y):
+    np.asarray(y)[0] = y[1] ** 2
+
+
+def doubling_part_of_asarray(y):
+    part = np.asarray(y)[:1]
+    part *= 2
+
+
+DRIVERS = {
+    "few variables": lambda f: ta.gradient(f, [0.6, 0.8]),
+    "many variables": lambda f: ta.gradient(f, np.linspace(0.6, 0.8, 20)),
+    "large algebra": lambda f: ta.derivatives(f, [0.6, 0.8], 30),
+    "at zero": lambda f: ta.derivatives(f, [0.0, 0.0], 1),
+    "fractions": lambda f: ta.derivatives(f, [Fraction(3, 5), Fraction(4, 5)], 1),
+}
+
+
+@pytest.mark.parametrize("driver", DRIVERS)
+@pytest.mark.parametrize(
+    "write",
+    [
+        doubling_a_view,
+        assigning_to_a_view,
+        writing_to_a_view_as_out,
+        assigning_to_asarray,
+        doubling_part_of_asarray,
+    ],
+)
+def test_a_write_that_would_reach_the_array_on_floats_is_not_lost_silently(write, driver):
+    def f(x):
+        y = x * 1
+        write(y)
+        return np.sum(y)
+
+    with pytest.raises(TypeError, match=rf"in {write.__name__}.* copy where floats have a view"):
+        DRIVERS[driver](f)
+
+
+def test_a_lost_write_is_noticed_in_complex_numbers_and_by_any_operator():
+    def f(x, write, factor):
+        y = x * factor
+        write(y)
+        return np.sum(y).real
+
+    for args in (doubling_a_view, 1 + 1j), (flooring_a_view, 1):
+        with pytest.raises(TypeError, match="copy where floats have a view"):
+            ta.gradient(f, [0.6, 0.8], args=args)
+
+
+@pytest.mark.parametrize("point", [[0.6, 0.8], np.array([0.6, 0.8], np.float32)])
+@pytest.mark.parametrize("returned", [lambda a: a, lambda a: [a[::-1]], lambda a: {"a": a}])
+def test_a_lost_write_is_noticed_in_an_array_that_f_returns(returned, point):
+    def f(x):
+        y = x * 1
+        a = np.asarray(y)
+        a[0] *= 2
+        a[1] = y[0]
+        return returned(a)
+
+    with pytest.raises(TypeError, match=r"leave out np\.asarray"):
+        ta.jacobian(f, point)
+
+
+def test_a_write_to_a_copy_is_right_where_the_original_is_not_read():
+    def f(x):
+        a, view = np.asarray(x * 1), (x * 1)[..., 1]
+        a[0] *= a[1]
+        view **= 3
+        return a.sum() + view
+
+    assert ta.gradient(f, [2.0, 3.0]).tolist() == [3, 30]
+    assert ta.compile(f, 1, signature="(2)")([2.0, 3.0])[1].tolist() == [3, 30]
+
+
+def test_writes_that_lose_nothing_cost_no_further_call():
+    calls = []
+
+    def f(x):
+        calls.append(None)
+        y, copy, objects = x * 1, np.array(x), np.asarray(x, object)
+        y[..., 0] *= y[..., 1]
+        copy[0] = objects[0] = 0
+        for _ in range(50):  # single Numbers are used again
+            element = y[0]
+            element += 1
+        return np.asarray(y).sum() + copy.sum() + objects.sum()
+
+    assert ta.gradient(f, [2.0, 3.0]).tolist() == [3, 5]
+    assert len(calls) == 1

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._algebra import GradedAlgebra, multi_index
 from .._number import Number, core
+from .._number.indexing import look_for_writes
 from .._number.readout import standard_readout
 from .._number.space import Space, user_space
 from .perturbation import explain
@@ -28,6 +29,7 @@ class Call(NamedTuple):
     result: Any
 
     def answered(self, answer: Callable[[Any, Callable[..., Any]], Any]) -> Any:
+        look_for_writes(self.result)
         if doubt := self.space.doubt:
             verify(doubt, self.f, self.lifted, self.given, self.args, self.result)
         return answered(answer, self.result, self.f)

@@ -17,6 +17,7 @@ from .._number.containers import (
     taken_by_position,
 )
 from .._number.doubts import Doubt, note, noted, refusal
+from .._number.indexing import look_for_writes
 from .._number.lifted_code import Unconverged
 from .floats import (
     OnFloats,
@@ -39,6 +40,7 @@ def checked_call(
     ]
     earlier = [level.doubt for level in levels]
     result = f(*lifted, *args)
+    look_for_writes(result)
     for level, old in zip(levels, earlier):
         if level.doubt is not old and level.doubt:
             verify(level.doubt, f, lifted, given, args, result)

@@ -71,6 +71,7 @@ class SpaceCore:
 
 class Core:
     __hash__: ClassVar[None]  # type: ignore[assignment]
+    _by_ellipsis: bool
     def _adopt(self, space: SpaceCore, data: NDArray[Any] | None) -> None: ...
     @property
     def _stored(self) -> NDArray[Any]: ...

@@ -1,8 +1,16 @@
-"""Reading and writing the elements of an array Number, with NumPy's view semantics."""
+"""Reading and writing the elements of an array Number, with NumPy's view semantics.
+
+In two places floats have a view and Numbers a copy: ``x[..., 0]`` where that has no axes, and
+``np.asarray(x)``. Most writes to those are harmless, since the original is not read again. So they
+are not refused, but leave a note, and the driver checks its result against f on floats.
+"""
 
 from __future__ import annotations
 
+import operator
 import weakref
+from opcode import opname
+from types import FrameType
 from typing import Any
 
 import numpy as np
@@ -11,9 +19,10 @@ from numpy.typing import NDArray
 from .._settings import USES_KERNELS
 from . import layout
 from .bare import BareNumber
-from .doubts import refusal
+from .doubts import Doubt, note, place, refusal
 from .operands import align, wrap
-from .space import Space
+from .scalars import Kind, kind_of
+from .space import USER, Space
 
 if USES_KERNELS:
     from .deferred import before_writing
@@ -52,6 +61,8 @@ def elements(data: NDArray[Any], index: Any) -> NDArray[Any]:
 
 def assign(target: BareNumber, index: Any, given: object) -> None:
     parts = as_tuple(index)
+    if target._by_ellipsis and not target.shape:
+        note_lost_write(target)
     space, (own, rows) = align([target, given], full=True)
     if USES_KERNELS:
         before_writing(target._stored)
@@ -94,3 +105,66 @@ def as_objects(x: BareNumber) -> NDArray[np.object_]:
     for index in np.ndindex(x.shape):
         result[index] = wrap(x._space, data[(ALL, *index)]) if index else x
     return result
+
+
+def _is_eager(x: BareNumber) -> bool:
+    """A note on a recording would make `compile` check every call, and `to_c` refuse."""
+    has_stand_ins = any(level.number_type for level in x._space.levels)
+    return not has_stand_ins and kind_of(x._values()) != Kind.RECORDED
+
+
+def is_stored_back(caller: FrameType) -> bool:
+    """Whether the running operator is that of ``x[index] += y``, which loses no write."""
+    code, at = caller.f_code.co_code, caller.f_lasti + 2
+    while opname[code[at]] == "CACHE":
+        at += 2
+    return opname[code[at]] == "ROT_THREE" or (opname[code[at]] == "SWAP" and code[at + 1] == 3)
+
+
+def note_lost_write(x: BareNumber) -> None:
+    if _is_eager(x):
+        event = (
+            f"a single Number was written to at {place()}, which is a copy where floats have a "
+            "view with no axes; assign to the array itself, as in x[..., 0] *= 2"
+        )
+        note(Doubt(event, False), x)
+
+
+class _Watcher:
+    """The base of an array of objects. NumPy tells it of no write, so it looks when that ends."""
+
+    def __init__(self, objects: NDArray[np.object_], level: Space) -> None:
+        self.objects, self.originals, self.place = objects, list(objects.flat), place()
+        self.level = level
+        self.__array_interface__ = objects.__array_interface__
+
+    def look(self) -> None:
+        if not self.level.is_closed and any(
+            map(operator.is_not, self.objects.flat, self.originals)
+        ):
+            event = (
+                f"the array that NumPy made of a Number at {self.place} was written to, which is "
+                "a copy where floats have a view; leave out np.asarray"
+            )
+            note(Doubt(event, False), self.originals[0])
+
+    __del__ = look
+
+
+def as_watched_objects(x: BareNumber) -> NDArray[np.object_]:
+    """As `as_objects`. Within a driver call, a write to the array leaves a note."""
+    objects, level = as_objects(x), x._space.levels[-1]
+    if objects.ndim and objects.size and level.tag != USER and _is_eager(x):
+        return np.asarray(_Watcher(objects, level))
+    return objects
+
+
+def look_for_writes(result: object) -> None:
+    """A watched array that f returns has not ended yet, so its driver must ask."""
+    if isinstance(result, (list, tuple, dict)):
+        for part in result.values() if isinstance(result, dict) else result:
+            look_for_writes(part)
+    while type(result) is np.ndarray:
+        result = result.base
+    if type(result) is _Watcher:
+        result.look()

@@ -18,6 +18,7 @@ from .array_like import COMPARISONS, ArrayLike
 from .bare import BareNumber
 from .containers import check_in_place, is_sparse_product
 from .doubts import complex_objects, is_cache_miss, note
+from .frames import package_running
 from .hints import Index, Operand
 from .numpy_hooks import refuse_shuffle
 from .operands import wrap
@@ -44,13 +45,14 @@ class Operators(BareNumber, ArrayLike):
             return np.empty((), object)
         self._space.has_objects = True  # arithmetic on the array may yet make them complex
         _note_if_complex(self)
-        return indexing.as_objects(self)
+        may_be_view = dtype is None and not copy
+        return indexing.as_watched_objects(self) if may_be_view else indexing.as_objects(self)
 
     def __ifloordiv__(self, other: Operand) -> Self:
-        return self._update("floor_divide", other)
+        return self._update("floor_divide", other, sys._getframe(1))
 
     def __imod__(self, other: Operand) -> Self:
-        return self._update("remainder", other)
+        return self._update("remainder", other, sys._getframe(1))
 
     def __imatmul__(self, other: Operand) -> Self:
         check_in_place(self, other)
@@ -94,9 +96,11 @@ class Operators(BareNumber, ArrayLike):
             _note_if_complex(result)
         return result
 
-    def _update(self, name: str, other: object) -> Any:
+    def _update(self, name: str, other: object, caller: FrameType) -> Any:
         if self.shape:
             check_in_place(self, other)
+        elif self._by_ellipsis:
+            self._note_update(caller)
         result = self._operate(name, self, other)
         if result is NotImplemented or not self.shape:
             return result
@@ -107,6 +111,11 @@ class Operators(BareNumber, ArrayLike):
             )
         self[...] = result
         return self
+
+    def _note_update(self, caller: FrameType) -> None:
+        """Of a single Number that would be a view on floats."""
+        if not indexing.is_stored_back(caller) and package_running(caller) != "truncad":
+            indexing.note_lost_write(self)
 
     def _compare(self, operation: int, other: object) -> Any:
         name = COMPARISONS[operation]

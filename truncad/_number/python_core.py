@@ -50,17 +50,17 @@ def _operators(name: str) -> tuple[Callable[[Any, Any], Any], ...]:
     return (
         lambda self, other: self._operate(name, self, other),
         lambda self, other: self._operate(name, other, self),
-        lambda self, other: self._update(name, other),
+        lambda self, other: self._update(name, other, sys._getframe(1)),
     )
 
 
 class Core:
-    __slots__ = ("_array", "_space")
+    __slots__ = ("_array", "_by_ellipsis", "_space")
     _space: Any
     _promise: Any = None
 
     def _adopt(self, space: Any, data: NDArray[Any] | None) -> None:
-        self._space, self._array = space, data
+        self._space, self._array, self._by_ellipsis = space, data, False
 
     @property
     def _stored(self: Any) -> NDArray[Any]:
@@ -78,7 +78,9 @@ class Core:
         return map(self.__getitem__, range(len(self)))
 
     def __getitem__(self: Any, index: Any) -> Any:
-        return self._elements(index)
+        result = self._elements(index)
+        result._by_ellipsis = type(index) is tuple and any(part is ... for part in index)
+        return result
 
     def __setitem__(self: Any, index: Any, value: Any) -> None:
         self._assign(index, value, sys._getframe(1))
