@@ -21,7 +21,7 @@ from . import layout
 from .bare import BareNumber
 from .doubts import Doubt, note, place, refusal
 from .operands import align, wrap
-from .scalars import Kind, kind_of
+from .scalars import FLOAT, Kind, kind_of
 from .space import USER, Space
 
 if USES_KERNELS:
@@ -97,9 +97,11 @@ def _widen(target: BareNumber, space: Space, data: NDArray[Any]) -> None:
 
 def as_objects(x: BareNumber) -> NDArray[np.object_]:
     result = np.empty(x.shape, object)
-    if x._trace:
-        for index in np.ndindex(x.shape):
-            result[index] = x[index] if index else x  # type: ignore[index]
+    if x._scalar_type() == FLOAT:  # iteration has a short cut, and keeps a graph
+        parts: list[Any] = [x]
+        for _ in range(result.ndim):
+            parts = [item for part in parts for item in part]
+        result.reshape(-1)[:] = np.fromiter(parts, object, len(parts))
         return result
     data = x._stored
     for index in np.ndindex(x.shape):
@@ -109,6 +111,8 @@ def as_objects(x: BareNumber) -> NDArray[np.object_]:
 
 def _is_eager(x: BareNumber) -> bool:
     """A note on a recording would make `compile` check every call, and `to_c` refuse."""
+    if x._scalar_type().kind != "O":
+        return True
     has_stand_ins = any(level.number_type for level in x._space.levels)
     return not has_stand_ins and kind_of(x._values()) != Kind.RECORDED
 
