@@ -283,6 +283,27 @@ def test_special_functions_at_their_singular_points(name):
     assert_limit(f, 0, expected)
 
 
+@pytest.mark.parametrize(
+    ("f", "inside"),
+    [
+        (lambda x: special.chdtr(2, x), [0, 1 / 2]),
+        (lambda x: special.pdtr(0, x), [1, -1]),
+        (lambda x: special.fdtrc(2, 4, x), [1, -1]),
+        (lambda x: special.boxcox1p(x - 1, 2), [-1 / 2, 0]),
+        (lambda a: special.gammaincc(a, 2), [0, special.exp1(2)]),
+        (lambda y: special.kl_div(0, y), [0, 1]),
+    ],
+)
+def test_a_series_at_an_end_of_the_domain_does_not_hold_outside(f, inside):
+    assert_limit(f, 0, inside)
+    assert not np.isfinite(ta.limit(f, 0, 1, side=-1)).any()
+    assert not np.isfinite(ta.limit(lambda x: f(-x * x), 0, 1)).any()
+
+
+def test_a_function_may_go_on_past_the_end_of_its_domain():
+    assert_limit(lambda x: special.jv(1, x) / x, 0, [1 / 2, 0, -1 / 8], side=-1)
+
+
 def test_an_array_takes_an_outer_calls_derivatives_by_assignment():
     def f(x, a):
         v = x * np.ones(2)

@@ -3,19 +3,16 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-from . import scales
+from . import scales, special
 from .germs import Germ
 
-Value = Callable[..., Germ]  # a function of germs by name
 
-
-def near_zero(value: Value, name: str, v: Germ, x: Germ) -> Germ | None:
+def near_zero(value: special.Value, name: str, v: Germ, x: Germ) -> Germ | None:
     """``name`` is that of a kind, such as "yv"."""
-    x = x.significant()
-    if not v.is_constant or not x.terms or x.size <= scales.ONE:
+    if not (v.is_constant and x.is_small):
         return None
-    half, sign = x * Fraction(1, 2), -1 if name in ("jv", "yv") else 1
-    pi, order = value("arccos", x.like(-1)), scales.ratio(v.value)
+    half, sign = x.significant() * Fraction(1, 2), -1 if name in ("jv", "yv") else 1
+    pi, order = special.pi(value, x), scales.ratio(v.value)
 
     def ascending(v: Germ, weight: Callable[[int], Germ | int] = lambda k: 1) -> Germ:
         step = half * half * sign

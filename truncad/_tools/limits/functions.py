@@ -17,7 +17,7 @@ from ..._rules import RULES
 from . import bessel, rounding, scales, special
 from .germs import Germ
 from .scales import BARELY, LOGARITHM, NOTHING, ONE, Decay
-from .smooth import on_rows, part_of, smooth
+from .smooth import part_of, smooth_rule
 
 # Up to here a whole power is a product, which keeps a polynomial exact.
 MAX_PRODUCT = 64
@@ -43,11 +43,11 @@ def value(name: str, *operands: Germ) -> Germ:
     result = special.expansion(value, name, *operands) or _smooth(name, *operands)
     if not result and name in SINGULAR and not any(x.is_complex for x in operands):
         result = SINGULAR[name](*operands)
-    return result or smooth(on_rows(RULES[name]), operands, partly=True) or first.unknown()
+    return result or _smooth(name, *operands, partly=True) or first.unknown()
 
 
-def _smooth(name: str, *operands: Germ) -> Germ | None:
-    return smooth(on_rows(RULES[name]), operands)
+def _smooth(name: str, *operands: Germ, partly: bool = False) -> Germ | None:
+    return smooth_rule(RULES[name], operands, partly=partly)
 
 
 def _of_constants(name: str, *operands: Germ) -> Germ:
@@ -64,9 +64,7 @@ def _factored(name: str, exponent: scales.Ratio, x: Germ, *others: Germ) -> Germ
             return _of_constants(name, own, *others)
         return own.bounded_by(scales.power(own.rest, exponent)) if exponent > 0 else x.unknown()
     unit = own.shifted(scales.power(own.size, -1))
-    result = _smooth(name, unit, *others) or smooth(
-        on_rows(RULES[name]), [unit, *others], partly=True
-    )
+    result = _smooth(name, unit, *others) or _smooth(name, unit, *others, partly=True)
     if result is None:
         return x.unknown()
     return result.shifted(scales.power(own.size, exponent)) if result.special is None else result
@@ -157,26 +155,17 @@ def _gammasgn(x: Germ) -> Germ:
     return x.like(-1 if whole.value % 2 else 1) if whole.is_constant else whole
 
 
-def _pi(like: Germ) -> Germ:
-    return value("arccos", like.like(-1))
-
-
 def _arctan2(y: Germ, x: Germ) -> Germ:
     if x.size == ONE and x.sign() > 0 and (result := _smooth("arctan2", y, x)):
         return result
     if not x.sign():
-        return _pi(x) * Fraction(y.sign(), 2)
+        return special.pi(value, x) * Fraction(y.sign(), 2)
     angle = value("arctan", divide(y, x))
-    return angle if x.sign() > 0 else angle + _pi(x) * (y.sign() or 1)
-
-
-def _is_infinite(x: Germ) -> bool:
-    own = x.significant(up_to=ONE)
-    return bool(own.terms) and own.size < ONE
+    return angle if x.sign() > 0 else angle + special.pi(value, x) * (y.sign() or 1)
 
 
 def _at_infinity(form: Callable[[Germ], Germ | None]) -> Callable[[Germ], Germ | None]:
-    return lambda x: form(x) if _is_infinite(x) else None
+    return lambda x: form(x) if x.is_large else None
 
 
 def _oscillating(x: Germ) -> Germ:
@@ -205,7 +194,7 @@ def _erfcx(x: Germ) -> Germ:
     total = x.bounded_by(BARELY) + 1
     for k in range(x.approach.terms, 0, -1):
         total = total * step * (2 * k - 1) + 1
-    return divide(total, x * value("sqrt", _pi(x)))
+    return divide(total, x * value("sqrt", special.pi(value, x)))
 
 
 def _past_poles(form: Callable[[Germ, list[Germ]], Germ]) -> Callable[[Germ], Germ | None]:
@@ -270,7 +259,9 @@ SINGULAR: dict[str, Callable[..., Germ | None]] = {
     "arcsin": lambda x: value("arctan2", x, _cosine_of_arcsin(x)),
     "arccos": lambda x: value("arctan2", _cosine_of_arcsin(x), x),
     "arctan": _at_infinity(
-        lambda x: _pi(x) * Fraction(x.sign(), 2) - value("arctan", value("reciprocal", x))
+        lambda x: (
+            special.pi(value, x) * Fraction(x.sign(), 2) - value("arctan", value("reciprocal", x))
+        )
     ),
     "arcsinh": _at_infinity(_arcsinh),
     "arccosh": lambda x: _log(x + value("sqrt", (x - 1) * (x + 1))),

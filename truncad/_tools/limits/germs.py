@@ -109,6 +109,18 @@ class Germ:
         return self.special is not None or (self.rest == NOTHING and self.terms in ([], [ONE]))
 
     @property
+    def is_small(self) -> bool:
+        """Whether it tends to 0, and is not zero."""
+        own = self.significant()
+        return bool(own.terms) and own.size > ONE
+
+    @property
+    def is_large(self) -> bool:
+        """Whether it grows without bound."""
+        own = self.significant(up_to=ONE)
+        return bool(own.terms) and own.size < ONE
+
+    @property
     def is_nan(self) -> bool:
         return self.special != self.special
 

@@ -31,7 +31,7 @@ from . import functions
 from .germs import Approach, Germ, Undecidable
 from .reading import coefficients
 from .rounding import Rows
-from .smooth import on_rows, smooth
+from .smooth import smooth, smooth_rule
 
 NOT_RECORDABLE = (
     "compile cannot record limit, whose working order depends on the point; "
@@ -150,7 +150,7 @@ class NearbyField(Field):
         if function == "zeta":
             s, x = map(Nearby, germs)
             scale = apply(RULES["power"], -1, s) / apply(RULES["gamma"], s)
-            series = smooth(on_rows(RULES["polygamma"]), [(s - 1).germ, x.germ])
+            series = smooth_rule(RULES["polygamma"], [(s - 1).germ, x.germ])
             return Nearby((series or x.germ.unknown()) * scale.germ)
         return Nearby(functions.value(function, *germs))
 
@@ -179,7 +179,7 @@ def _element(approach: Approach, rule: Rule, *operands: Any) -> Any:
     try:
         if rule.name in VALUES or rule.name == "reciprocal":
             return Nearby(functions.value(rule.name, *germs))
-        series = None if rule.kink or rule.name in ARITHMETIC else smooth(on_rows(rule), germs)
+        series = None if rule.kink or rule.name in ARITHMETIC else smooth_rule(rule, germs)
         return Nearby(series) if series else _by_reference(rule, germs)
     except Undecidable:
         return Nearby(germs[0].unknown())

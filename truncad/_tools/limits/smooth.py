@@ -10,7 +10,7 @@ import numpy as np
 from ..._algebra import GradedAlgebra
 from ..._number.apply import evaluate
 from ..._number.scalars import is_complex, unify, zeros_like
-from ..._rules import Rule
+from ..._rules.row import Interval, Rule
 from . import rounding, scales
 from .germs import Germ, computed
 from .rounding import Rows
@@ -25,11 +25,22 @@ NUDGE = 1e-12
 PROBE = 6
 
 
-def on_rows(rule: Rule) -> OnRows:
-    return lambda algebra, arrays: evaluate(rule, algebra, arrays)
+def smooth_rule(rule: Rule, operands: Sequence[Germ], *, partly: bool = False) -> Germ | None:
+    """As `smooth`. At an end of its domain, a rule's series holds on the inner side alone."""
+
+    def function(algebra: GradedAlgebra, arrays: list[Rows]) -> Rows:
+        return evaluate(rule, algebra, arrays)
+
+    return smooth(function, operands, partly=partly, domain=rule.domain)
 
 
-def smooth(function: OnRows, operands: Sequence[Germ], *, partly: bool = False) -> Germ | None:
+def smooth(
+    function: OnRows,
+    operands: Sequence[Germ],
+    *,
+    partly: bool = False,
+    domain: Sequence[Interval] = (),
+) -> Germ | None:
     """None at an infinite operand, or at a point that is singular, be it only to rounding.
 
     With ``partly``, a singular point gives the terms that the rule finds finite.
@@ -38,10 +49,15 @@ def smooth(function: OnRows, operands: Sequence[Germ], *, partly: bool = False) 
     if any(x.size < ONE or x.rest <= ONE for x in operands):
         return None
     result = _on_grid(function, operands) or _by_powers(function, operands, partly)
-    may_jump = partly or any(x.is_complex for x in operands)
+    may_jump = partly or any(x.is_complex for x in operands) or any(map(_leaves, operands, domain))
     if result and may_jump and not _is_continuous(function, operands):
         return None
     return result
+
+
+def _leaves(x: Germ, interval: Interval) -> bool:
+    """Whether x lies just outside, and tends to an end."""
+    return any(x.value == end and _heading(x, "real") == way for end, way in zip(interval, (-1, 1)))
 
 
 def _series(function: OnRows, arrays: Sequence[Rows], like: Rows) -> Rows | None:

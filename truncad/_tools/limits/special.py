@@ -5,17 +5,12 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 
-from . import scales
-from .bessel import Value
 from .germs import Germ
 
 HALF = Fraction(1, 2)
+# `functions.value`, which stands above these forms and so is passed to them.
+Value = Callable[..., Germ]
 Form = Callable[..., Germ | None]  # it takes a `Value` first
-
-
-def _is_small(x: Germ) -> bool:
-    own = x.significant()
-    return bool(own.terms) and own.size > scales.ONE
 
 
 def _series(x: Germ, coefficients: list[Germ]) -> Germ:
@@ -26,7 +21,7 @@ def _series(x: Germ, coefficients: list[Germ]) -> Germ:
     return total
 
 
-def _pi(value: Value, like: Germ) -> Germ:
+def pi(value: Value, like: Germ) -> Germ:
     return value("arccos", like.like(-1))
 
 
@@ -44,7 +39,7 @@ def _spherical(kind: str, value: Value, n: Germ, x: Germ) -> Germ | None:
     if n.value < 0:
         return None
     whole, side = int(n.value), x.sign() if kind == "y" else 1
-    root = value("sqrt", _pi(value, x) * value("reciprocal", x * (2 * side)))
+    root = value("sqrt", pi(value, x) * value("reciprocal", x * (2 * side)))
     return value(f"{kind}v", x.like(whole + HALF), x * side) * root * side ** (whole + 1)
 
 
@@ -140,8 +135,8 @@ def expansion(value: Value, name: str, *operands: Germ) -> Germ | None:
     if any(y.special is not None or y.is_complex for y in operands):
         return None
     if all(y.is_constant for y in others):
-        if name in AT_ZERO and _is_small(x):
+        if name in AT_ZERO and x.is_small:
             return AT_ZERO[name](value, *others, x.significant())
-        if name in AT_ONE and _is_small(1 - x):
+        if name in AT_ONE and (1 - x).is_small:
             return AT_ONE[name](value, *others, (1 - x).significant())
     return None
