@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from contenders import jax_in_float64
 from measure import Table, check, medians, progress, seconds
 
 import truncad as ta
@@ -85,9 +86,7 @@ LARGE: dict[str, tuple[Callable[[], Problem], bool]] = {
 
 
 def _against_jax(title: str, driver: Callable[..., Any], transform: str) -> Table:
-    import jax
-
-    jax.config.update("jax_enable_x64", True)
+    jax = jax_in_float64()
     table = Table(f"{title} in many variables: µs")
     for name, problem in PROBLEMS.items():
         progress(f"{title}, {name}")

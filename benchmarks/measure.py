@@ -3,11 +3,15 @@
 import math
 import os
 import statistics
+import subprocess
 import sys
 import time
+import timeit
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,6 +19,7 @@ import numpy as np
 ROUNDS = 15
 # A contender runs for about this long before the next one has its turn.
 SECONDS_PER_TURN = 0.02
+LOOPS = 100
 
 
 def progress(message: str) -> None:
@@ -40,6 +45,25 @@ def seconds(run: Callable[[], Any], repeats: int = 1) -> float:
     for _ in range(repeats):
         run()
     return (time.perf_counter() - start) / repeats
+
+
+def looped(statement: str, **names: object) -> Callable[[], float]:
+    """Run a statement LOOPS times in a tight loop, so that no Python call is counted beside it."""
+    return partial(timeit.Timer(statement, globals=names).timeit, LOOPS)
+
+
+def in_fresh_process(code: str) -> list[float]:
+    """The numbers that the code prints. Bytecode is cached, as that of an installed package is."""
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
+    command = [sys.executable, "-c", code]
+    printed = subprocess.check_output(command, cwd=Path(__file__).parent, env=environment)
+    return [float(word) for word in printed.split()]
+
+
+def memory(field: str) -> int:
+    """Bytes of this process, on Linux. Unlike getrusage's peak, "VmHWM" is not inherited."""
+    status = Path("/proc/self/status").read_text("utf-8")
+    return 1024 * int(status.partition(f"{field}:")[2].split()[0])
 
 
 def medians(contenders: Mapping[str, Callable[[], Any]], rounds: int = ROUNDS) -> dict[str, float]:

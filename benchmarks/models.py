@@ -81,17 +81,17 @@ def _eager_rows(model: Model, points: Points) -> Any:
     return _top_rows([ta.partials(f, x.ravel(), model.order).tensor(model.order) for x in points])
 
 
-def whole_models(names: tuple[str, ...] = tuple(MAKERS)) -> Iterator[Table]:
+def whole_models() -> Iterator[Table]:
     table = Table("Whole models, with the top tensor expanded: ns per point")
     starts = Table("Whole models, time to first result: ms")
     small = Model(lambda m, x: m.sum(m.exp(x)), 1, np.ones(2), 0.1)
-    for name in names:  # so that imports are not counted
+    for name in MAKERS:  # so that imports are not counted
         MAKERS[name](small, small.points(8)).run()
     for model in MODELS:
         progress(model.name)
         points, ready, first = model.points(POINTS), {}, {}
         want = _eager_rows(model, points[:20])
-        for name in names:
+        for name in MAKERS:
             gc.collect()
             start = time.perf_counter()
             contender = MAKERS[name](model, points)
@@ -100,12 +100,11 @@ def whole_models(names: tuple[str, ...] = tuple(MAKERS)) -> Iterator[Table]:
             check(f"{name} on {model.name}", contender.as_rows(result)[:, :20].T, want.T)
             ready[name] = contender.run
         # JAX frees its gigabytes on another thread, which would count against the next in turn.
-        apart = {name: ready.pop(name) for name in names if name.startswith("JAX")}
+        apart = {name: ready.pop(name) for name in MAKERS if name.startswith("JAX")}
         times = medians(ready) | medians(apart, 3)
-        shown = [name for name in names if name != "heyoka wide"]
-        ratios = [("heyoka", "kernels"), ("heyoka", "native"), ("JAX vmap", "native")]
-        ratios = ratios[: 2 + ("JAX vmap" in names)]
-        table.add(model.name, {n: fastest(times, n) for n in shown}, POINTS * 1e-9, tuple(ratios))
+        shown = [name for name in MAKERS if name != "heyoka wide"]
+        ratios = ("heyoka", "kernels"), ("heyoka", "native"), ("JAX vmap", "native")
+        table.add(model.name, {n: fastest(times, n) for n in shown}, POINTS * 1e-9, ratios)
         starts.add(model.name, {name: fastest(first, name) for name in shown}, 1e-3)
     table.add_geometric_means()
     yield from (table, starts)

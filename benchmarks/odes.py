@@ -1,14 +1,12 @@
 """The Taylor method against heyoka's at its default tolerance, and DOP853 at its tightest."""
 
-import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from measure import Table, check, medians, progress, seconds
+from measure import Table, check, in_fresh_process, medians, memory, progress, seconds
 
 import truncad as ta
 
@@ -123,17 +121,10 @@ def first_result(name: str, contender: str) -> float:
     return seconds(lambda: (by_heyoka if contender == "heyoka" else make)(orbit, start)())
 
 
-def peak_memory(end: float) -> str:
-    """In kB, on Linux. `ru_maxrss` would start from the peak of the parent process."""
+def peak_memory(end: float) -> tuple[int, int]:
+    """The steps and the bytes, for a fresh process."""
     r = ta.ODE(henon_heiles, backend="kernels").solve((0, end), [0, 0.1, 0.35, 0], t_eval=[end])
-    peak = Path("/proc/self/status").read_text("utf-8").partition("VmHWM:")[2].split()[0]
-    return f"{r.nsteps} {peak}"
-
-
-def in_fresh_process(call: str) -> list[float]:
-    command = [sys.executable, "-c", f"import odes; print(odes.{call})"]
-    printed = subprocess.check_output(command, cwd=Path(__file__).parent, text=True)
-    return [float(word) for word in printed.split()]
+    return int(r.nsteps), memory("VmHWM")
 
 
 def timed(orbit: Orbit, starts: Any, others: dict[str, Callable[[], Any]]) -> dict[str, float]:
@@ -145,12 +136,12 @@ def timed(orbit: Orbit, starts: Any, others: dict[str, Callable[[], Any]]) -> di
     return medians(runs, 7)
 
 
-def orbits(names: tuple[str, ...] = tuple(ORBITS)) -> Iterator[Table]:
+def orbits() -> Iterator[Table]:
     one, many = Table("One orbit: µs"), Table("An ensemble of orbits: µs for each")
     against_heyoka = (("heyoka", "native"),)
-    for name in names:
+    for name, orbit in ORBITS.items():
         progress(name)
-        orbit, start = ORBITS[name], np.array(ORBITS[name].start, float)
+        start = np.array(orbit.start, float)
         times = timed(orbit, start, {"DOP853": partial(by_dop853, orbit, start)})
         one.add(name, times, 1e-6, (*against_heyoka, ("DOP853", "kernels")))
         starts = start * (1 + 1e-8 * np.arange(SYSTEMS_IN_ENSEMBLE)[:, None])
@@ -160,13 +151,15 @@ def orbits(names: tuple[str, ...] = tuple(ORBITS)) -> Iterator[Table]:
         yield table
 
 
-def footprint(names: tuple[str, ...] = tuple(ORBITS)) -> Iterator[Table]:
-    first, memory = Table("The first orbit: ms"), Table("A long orbit with t_eval")
-    for name in names:
-        contenders = "auto", "native", "heyoka"
-        times = {x: in_fresh_process(f"first_result({name!r}, {x!r})")[0] for x in contenders}
+def footprint() -> Iterator[Table]:
+    first, peaks = Table("The first orbit: ms"), Table("A long orbit with t_eval")
+    for name in ORBITS:
+        times = {
+            x: in_fresh_process(f"import odes; print(odes.first_result({name!r}, {x!r}))")[0]
+            for x in ("auto", "native", "heyoka")
+        }
         first.add(name, times, 1e-3, (("heyoka", "auto"), ("heyoka", "native")))
     for end in (1e2, 1e4, 1e6) if sys.platform == "linux" else ():
-        steps, peak = in_fresh_process(f"peak_memory({end})")
-        memory.add(f"to t = {end:,.0f}", {"steps": steps, "peak MB": peak / 1e3})
-    yield from (first, memory)
+        steps, peak = in_fresh_process(f"import odes; print(*odes.peak_memory({end}))")
+        peaks.add(f"to t = {end:,.0f}", {"steps": steps, "peak MB": peak / 1e6})
+    yield from (first, peaks)

@@ -17,6 +17,7 @@ from pathlib import Path
 
 import algebras
 import batches
+import compilers
 import complex_points
 import many_variables
 import maps
@@ -69,8 +70,9 @@ SECTIONS: Sections = {
     "threads": scaling.threads,
     "growth": scaling.growth,
     "footprint": scaling.footprint,
+    "start-up": scaling.start_up,
 }
-ON_REQUEST: Sections = {"head-to-head": batches.head_to_head}
+ON_REQUEST: Sections = {"head-to-head": batches.head_to_head, "compilers": compilers.compilers}
 
 
 def main() -> None:

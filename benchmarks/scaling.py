@@ -1,40 +1,34 @@
-"""How time and memory grow with threads, points, order and the length of a formula."""
+"""How time and memory grow with threads, points, order and length, and the cost of starting."""
 
-import os
-import statistics
-import subprocess
 import sys
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from contenders import truncad_function
-from measure import Table, medians, progress, seconds
+from measure import Table, in_fresh_process, medians, progress, seconds
 from workloads import NINE_ROWS, Batch, paper
 
 import truncad as ta
 
 BACKENDS = "kernels", "native"
-# The peak in /proc starts afresh in a new program; that of getrusage is inherited.
 MEMORY = """
-import re, numpy as np
+import numpy as np
 from contenders import truncad_function
+from measure import memory
 from workloads import Batch, paper
-def size(name):
-    return 1024 * int(re.search(name + r":\\s*(\\d+)", open("/proc/self/status").read())[1])
 g, x = truncad_function(Batch(paper, 8), {backend!r}, threads=2), np.full(10_000_000, 1.1)
-before = size("VmRSS")
+before = memory("VmRSS")
 result = g(x)
-print(size("VmHWM") - before - result.nbytes)
+print(memory("VmHWM") - before - result.nbytes)
 """
-IMPORT = """
-import time, {before}
-start = time.perf_counter()
-import {module}
-print(time.perf_counter() - start)
-"""
+# In this order, in one process. The first derivative loads what the import has left.
+START_UP = {
+    "import numpy": "import numpy as np",
+    "import truncad": "import truncad as ta",
+    "the first derivative": "ta.derivatives(lambda x: np.log(x) * np.cos(1 / x**2), 2.0, 3)",
+}
 
 
 def threads() -> Iterator[Table]:
@@ -83,21 +77,18 @@ def growth() -> Iterator[Table]:
     yield table
 
 
-def _printed(code: str) -> float:
-    # An installed package has its bytecode cached.
-    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
-    command = [sys.executable, "-c", code]
-    return float(subprocess.check_output(command, cwd=Path(__file__).parent, env=environment))
-
-
 def footprint() -> Iterator[Table]:
-    progress("memory and import time")
-    table = Table("Footprint")
-    if sys.platform == "linux":
-        for backend in BACKENDS:
-            name = f"MB beyond the output, 10 million points, order 8, {backend}"
-            table.add(name, {"measured": _printed(MEMORY.format(backend=backend))}, 1e6)
-    for label, before, module in [("NumPy", "sys", "numpy"), ("truncad next", "numpy", "truncad")]:
-        times = [_printed(IMPORT.format(before=before, module=module)) for _ in range(9)]
-        table.add(f"ms to import {label}", {"measured": statistics.median(times)}, 1e-3)
+    table = Table("Memory beyond the output, 10 million points at order 8")
+    for backend in BACKENDS if sys.platform == "linux" else ():
+        table.add(backend, {"MB": in_fresh_process(MEMORY.format(backend=backend))[0]}, 1e6)
+    yield table
+
+
+def start_up() -> Iterator[Table]:
+    code = "from time import perf_counter as now\n"
+    code += "".join(f"start = now(); {line}; print(now() - start)\n" for line in START_UP.values())
+    times = np.median([in_fresh_process(code) for _ in range(21)], axis=0)
+    table = Table("Starting up")
+    for name, time in zip(START_UP, times):
+        table.add(name, {"ms": 1e3 * time, "share of NumPy's import": time / times[0]})
     yield table

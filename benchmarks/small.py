@@ -1,24 +1,19 @@
 """Small eager work: short arrays against f on floats, and a few variables against num-dual."""
 
-import timeit
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
-from measure import Table, check, medians, progress
+from measure import LOOPS, Table, check, looped, medians, progress
 from workloads import damped, eos, fike, paper, pbe_exchange, rosenbrock
 
 import truncad as ta
 
 SIZE, ORDER = 30, 3
-LOOPS, ROUNDS = 50, 11
+ROUNDS = 11
 WEIGHTS = np.linspace(0.5, 1.7, SIZE)
 MATRIX = np.cos(np.outer(WEIGHTS, np.arange(SIZE))) / SIZE
-
-
-def _looped(statement: str, **names: Any) -> Any:
-    return partial(timeit.Timer(statement, globals=names).timeit, LOOPS)
 
 
 def diffusion(u: Any) -> Any:
@@ -62,8 +57,8 @@ def small_arrays() -> Iterator[Table]:
         on_floats = np.reshape([f(x), (f(x + step) - f(x - step)) / (2 * step)], (2, -1))
         check("f on floats", on_floats, ta.derivatives(f, x, ORDER)[:2].reshape(2, -1), 1e-6)
         contenders = {
-            "eager": _looped("run(f, x, order)", run=ta.derivatives, f=f, x=x, order=ORDER),
-            "floats": _looped("f(x)", f=f, x=x),
+            "eager": looped("run(f, x, order)", run=ta.derivatives, f=f, x=x, order=ORDER),
+            "floats": looped("f(x)", f=f, x=x),
         }
         table.add(name, medians(contenders, ROUNDS), LOOPS * 1e-6, (("floats", "eager"),))
     table.add_geometric_means()
@@ -116,7 +111,7 @@ def _cases() -> Iterator[tuple[str, Any, Any, Any, Any]]:
     def case(name: str, f: Any, count: int) -> tuple[str, Any, Any, Any, Any]:
         x = np.linspace(0.6, 1.4, count).tolist()
         runs = getattr(ta, name), getattr(num_dual, name)
-        ours, theirs = (_looped("run(f, x)", run=run, f=f, x=x) for run in runs)
+        ours, theirs = (looped("run(f, x)", run=run, f=f, x=x) for run in runs)
         return f"{name}, {f.__name__}, {count}", ours, theirs, runs[0](f, x), runs[1](f, x)[-1]
 
     for name in ("gradient", "hessian"):
@@ -130,8 +125,8 @@ def _cases() -> Iterator[tuple[str, Any, Any, Any, Any]]:
         orders = (1,) * len(x)
         yield (
             f"partials, {name}, {len(x)}",
-            _looped("run(f, x, orders)", run=ta.partials, f=f, x=x, orders=orders),
-            _looped("run(f, *x)", run=run, f=f, x=x),
+            looped("run(f, x, orders)", run=ta.partials, f=f, x=x, orders=orders),
+            looped("run(f, *x)", run=run, f=f, x=x),
             list(ta.partials(f, x, orders).values())[-1:],
             run(f, *x)[-1:],
         )

@@ -36,9 +36,7 @@ def cloud(count: int = POINTS) -> Any:
 def mapped(offsets: Any) -> dict[int, Any]:
     """For the map and its lower orders, the states by point, component and time."""
     maps = flow(np.stack(ta.variables(START, 6)))
-    cut: Any = {order: sum(map(maps.component, range(order + 1))) for order in (1, 2, 4)} | {
-        6: maps
-    }
+    cut: Any = {order: sum(map(maps.component, range(order + 1))) for order in (1, 2, 4, 6)}
     return {order: own.evaluate(*offsets.T[..., None, None]) for order, own in cut.items()}
 
 
