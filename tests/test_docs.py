@@ -3,9 +3,10 @@
 import doctest
 import inspect
 import re
-import runpy
+import subprocess
 from pathlib import Path
 
+import build_site
 import pytest
 
 import truncad as ta
@@ -18,18 +19,53 @@ PAGES = {
 }
 
 
-@pytest.mark.parametrize("name", sorted(name for name in PAGES if "```pycon" in PAGES[name]))
-def test_the_code_runs(name, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    code = "\n".join(re.findall(r"```pycon\n(.*?)```", PAGES[name], re.DOTALL))
+# The commit of each release whose manual must keep working.
+RELEASES = {"0.1.0": "2c039bd"}
+
+
+def run_sessions(name, page):
+    code = "\n".join(re.findall(r"```pycon\n(.*?)```", page, re.DOTALL))
     test = doctest.DocTestParser().get_doctest(code, {}, name, name, 0)
     failed, attempted = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test)
     assert attempted
     assert not failed
 
 
+def git(*arguments):
+    return subprocess.check_output(["git", "-C", ROOT, *arguments], encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", sorted(name for name in PAGES if "```pycon" in PAGES[name]))
+def test_the_code_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run_sessions(name, PAGES[name])
+
+
+@pytest.mark.parametrize("commit", RELEASES.values(), ids=RELEASES)
+def test_a_released_manual_and_its_examples_run_unchanged(commit, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    try:
+        paths = git("ls-tree", "-r", "--name-only", commit, "README.md", "docs", "examples").split()
+    except (FileNotFoundError, subprocess.CalledProcessError):
+        pytest.skip("needs git and the history of the repository")
+    texts = {
+        path: git("show", f"{commit}:{path}") for path in paths if path.endswith((".md", ".py"))
+    }
+    assert {"README.md", "examples/paper.py"} <= set(texts)
+    for path, text in texts.items():
+        if "```pycon" in text:
+            run_sessions(path, text)
+        elif path.endswith(".py"):
+            script = {"__name__": Path(path).stem}
+            exec(compile(text, path, "exec"), script)
+            script["main"]()
+            printed = capsys.readouterr().out
+            assert printed
+            assert "nan" not in printed
+
+
 def test_every_public_name_is_on_the_site(tmp_path):
-    runpy.run_path(str(ROOT / "tools" / "build_site.py"))["gather"](tmp_path)
+    build_site.gather(tmp_path)
     index = (tmp_path / "docs" / "api.md").read_text("utf-8")
     assert "`ta.__version__`" in index
     entries = {}
