@@ -3,11 +3,11 @@
 import doctest
 import os
 import re
-import runpy
 import subprocess
 import sys
 from pathlib import Path
 
+import generate_stubs
 import pytest
 
 import truncad as ta
@@ -164,5 +164,5 @@ def test_ordinary_code_needs_no_casts(messages):
 
 
 def test_the_generated_files_are_current():
-    for path, text in runpy.run_path(str(ROOT / "tools" / "generate_stubs.py"))["stubs"]().items():
+    for path, text in generate_stubs.stubs().items():
         assert path.read_text("utf-8") == text, f"{path} is stale: run tools/generate_stubs.py"

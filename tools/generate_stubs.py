@@ -5,11 +5,11 @@ Run it with no arguments after a change to the table or to the public names.
 
 import json
 import re
-import runpy
 import textwrap
 from pathlib import Path
 from types import ModuleType
 
+import method_stubs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,8 +18,7 @@ from truncad._number.protocols.special_functions import UFUNCS
 from truncad._rules import RULES, Rule
 from truncad._rules.row import PARAMETER
 
-TOOLS = Path(__file__).resolve().parent
-PACKAGE = TOOLS.parent / "truncad"
+PACKAGE = Path(__file__).resolve().parents[1] / "truncad"
 NOTICE = "Written by tools/generate_stubs.py; do not edit."
 RULE_OF = {name: rule for rule in RULES.values() for name in rule.names}
 REAL_VALUED = ("absolute", "imag", "real")
@@ -27,13 +26,12 @@ REAL_VALUED = ("absolute", "imag", "real")
 
 def stubs() -> dict[Path, str]:
     """The text that each generated file should have."""
-    files = {
+    return {
         PACKAGE / "__init__.pyi": module_stub(ta),
         PACKAGE / "special.pyi": module_stub(ta.special),
         PACKAGE / "_rules" / "examples.py": examples(),
+        PACKAGE / "_number" / "named_methods.pyi": f"# {NOTICE}\n{method_stubs.stub()}",
     }
-    files.update(runpy.run_path(str(TOOLS / "method_stubs.py"))["stubs"]())
-    return files
 
 
 def module_stub(module: ModuleType) -> str:

@@ -1,17 +1,13 @@
 """The stub of the methods that a Number has from NumPy's functions and from the rule table.
 
-Run this file to rewrite it.
+generate_stubs.py writes it.
 """
-
-from pathlib import Path
 
 import numpy as np
 
 from truncad._rules import RULES
 
-STUB = Path(__file__).resolve().parents[1] / "truncad" / "_number" / "named_methods.pyi"
 HEAD = """\
-# Written by tools/method_stubs.py.
 from typing import Any, SupportsIndex
 
 from typing_extensions import Self
@@ -56,8 +52,7 @@ def _method(name: str, parameters: str, result: str) -> str:
     return line + "\n"
 
 
-def stubs() -> dict[Path, str]:
-    """The text of each stub, by its path."""
+def stub() -> str:
     methods = {
         name: _method(name, parameters, result)
         for names, parameters, result in SIGNATURES
@@ -68,9 +63,4 @@ def stubs() -> dict[Path, str]:
             parameters = "other: Operand, /, " * (len(rule.domain) - 1) + "**options: Any"
             for name in (rule.name, *rule.aliases):
                 methods.setdefault(name, _method(name, parameters, "Self"))
-    return {STUB: HEAD + "".join(methods[name] for name in sorted(methods))}
-
-
-if __name__ == "__main__":
-    for path, text in stubs().items():
-        path.write_text(text, encoding="utf-8")
+    return HEAD + "".join(methods[name] for name in sorted(methods))

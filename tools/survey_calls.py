@@ -1,24 +1,22 @@
 """Differentiate calls into fifteen scientific packages, unchanged, within `ta.lifted`.
 
-    pip install truncad[survey]
+    pip install -e ".[survey]"
     python tools/survey_calls.py [-v] [package or case ...]
 
 The calls were chosen before any was tried. An array is varied along one direction, and a call at
-a single number is also compiled. `survey_examples.verdict` judges the results.
+a single number is also compiled.
 """
 
 # ruff: noqa: E501
 
 import importlib
-import sys
 import warnings
-from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
-from survey_examples import ORDER, Example, verdict
+from survey_verdicts import Example, Survey
 
 import truncad as ta
 
@@ -158,30 +156,21 @@ def along(call: Callable[[Any], Any], x: Any, t: Any) -> Any:
     return call(x + (t - 1) * np.cos(1.0 + np.arange(x.size)).reshape(x.shape))
 
 
-def main(names: list[str], *, verbose: bool) -> None:
-    counts: dict[str, Counter[str]] = {"eager": Counter(), "compiled": Counter()}
+def main() -> None:
+    survey = Survey()
     for module, cases in CASES.items():
         package = module.partition(".")[0]
         for name, call, x in cases:
-            if names and package not in names and name not in names:
+            if survey.names and survey.names.isdisjoint([package, name]):
                 continue
-            f = partial(call, importlib.import_module(module))
+            f, is_array = partial(call, importlib.import_module(module)), bool(np.ndim(x))
             warnings.simplefilter("ignore")  # an import may have changed the filters
-            example = (
-                Example(name, partial(along, f, x), 1.0) if np.ndim(x) else Example(name, f, x)
-            )
-            ways = {"eager": partial(ta.derivatives, example.f, example.x, ORDER)}
-            if not np.ndim(x):
-                ways["compiled"] = partial(lambda f, x: ta.compile(lambda x: f(x), ORDER)(x), f, x)
+            if is_array:
+                f, x = partial(along, f, x), 1.0
             with ta.lifted(package, *USES.get(package, []), "scipy"):
-                for way, compute in ways.items():
-                    word, why = verdict(example, compute)
-                    counts[way][word] += 1
-                    if word == "wrong" or (verbose and why):
-                        print(f"{module} {name}, {way}: {word}: {why}", flush=True)
-    for way, count in counts.items():
-        print(f"{way}: {count['right']} of {count.total()} right; {dict(count)}")
+                survey.judge(Example(f"{module} {name}", f, x), compiled=not is_array)
+    survey.report()
 
 
 if __name__ == "__main__":
-    main([name for name in sys.argv[1:] if name != "-v"], verbose="-v" in sys.argv)
+    main()

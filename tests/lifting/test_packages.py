@@ -1,7 +1,5 @@
 """Real packages, against differences or an exact form. tools/survey_*.py try many more."""
 
-import runpy
-from pathlib import Path
 
 import fluids
 import numpy as np
@@ -9,19 +7,19 @@ import pandas as pd
 import pytest
 import sympy
 from support import assert_close
+from survey_examples import examples_of
+from survey_verdicts import verdicts
 
 import truncad as ta
-
-SURVEY = runpy.run_path(str(Path(__file__).parents[2] / "tools" / "survey_examples.py"))
 
 
 @pytest.mark.parametrize("name", ["Haaland", "Clamond", "v_terminal"])
 def test_docstring_examples(name):
-    examples = list(SURVEY["examples_of"](getattr(fluids, name)))
+    examples = list(examples_of(getattr(fluids, name)))
     assert examples
     with ta.lifted("fluids"):
         for example in examples:
-            assert set(SURVEY["verdicts"](example).values()) == {("right", "")}
+            assert set(verdicts(example).values()) == {("right", "")}
 
 
 @pytest.mark.parametrize(

@@ -2,12 +2,11 @@
 
 import ast
 import os
-import runpy
 import subprocess
 import sys
 from pathlib import Path
 
-import pytest
+import method_stubs
 
 import truncad as ta
 from truncad._number.named_methods import NamedMethods
@@ -61,18 +60,8 @@ MISTAKES = {
 }
 
 
-@pytest.fixture(scope="module")
-def stubs():
-    return runpy.run_path(str(ROOT / "tools" / "method_stubs.py"))["stubs"]()
-
-
-def test_the_stubs_are_current(stubs):
-    for path, text in stubs.items():
-        assert path.read_text(encoding="utf-8") == text, "run tools/method_stubs.py"
-
-
-def test_the_stubs_name_the_methods_that_exist(stubs):
-    (text,) = stubs.values()
+def test_the_stubs_name_the_methods_that_exist():
+    text = method_stubs.stub()
     stated = {node.name for node in ast.walk(ast.parse(text)) if isinstance(node, ast.FunctionDef)}
     assert stated == {name for name, member in vars(NamedMethods).items() if callable(member)}
 

@@ -1,4 +1,4 @@
-# Written by tools/method_stubs.py.
+# Written by tools/generate_stubs.py; do not edit.
 from typing import Any, SupportsIndex
 
 from typing_extensions import Self
