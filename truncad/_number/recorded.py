@@ -229,6 +229,13 @@ def of(elements: NDArray[Any]) -> Recorded:
     return wrap(SPACE, elements[None])  # type: ignore[no-any-return]
 
 
+def of_class(own: type[Recorded], elements: NDArray[np.object_]) -> Recorded:
+    """As `of`, but of a subclass. What is computed from it is a plain `Recorded`."""
+    result = own.__new__(own)
+    result._adopt(SPACE, elements[None])
+    return result
+
+
 def elements_of(x: Recorded) -> Objects:
     """A view of the recorded scalars, among which are plain numbers."""
     return x._values()

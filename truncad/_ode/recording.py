@@ -86,9 +86,6 @@ class _Argument(recorded.Recorded):
 
     __slots__ = ()
 
-    def __init__(self, elements: NDArray[np.object_]) -> None:
-        self._adopt(recorded.SPACE, elements[None])
-
     @property  # type: ignore[misc]
     def __class__(self) -> type:
         """`isinstance` falls back on this. The packages that handle Numbers must see one."""
@@ -166,7 +163,7 @@ class _System(Recording):
             if self._takes_floats and is_parameter(x):
                 elements, is_open = np.array(x, object), _is_open(np.asarray(x))
                 elements[is_open] = self._arguments(first, int(is_open.sum()))
-                x, first = _Argument(elements), first + int(is_open.sum())
+                x, first = recorded.of_class(_Argument, elements), first + int(is_open.sum())
             args.append(recorded.adopted(x) if isinstance(x, Number) else x)
         t = recorded.of(self._arguments(0, 1).reshape(()))
         try:
