@@ -106,7 +106,7 @@ def test_an_import_inside_a_function_is_for_an_extra_or_for_start_up_time():
     code = """
         import sys, numpy
         before = set(sys.modules)
-        import truncad
+        from truncad import derivatives
         print(*set(sys.modules) - before)
         """
     loaded = set(run_python(code).split()) | {"numpy"}

@@ -1,17 +1,17 @@
 """Higher-order automatic differentiation of NumPy code."""
 
 import importlib as _importlib
+from types import ModuleType as _ModuleType
 
-from . import _storage
-from ._drivers.univariate import derivatives, taylor, variable
-from ._functions import functions_of as _functions_of
-from ._number import Number
-from ._number.algebra import Algebra
-from ._number.partials import Partials
+from . import _rules, _settings, _storage
 from ._version import __version__
 
-# Many programs need none of these modules, so each loads when one of its names is first used.
-# Type checkers read __init__.pyi, which tools/generate_stubs.py writes from `__all__`.
+if _settings.USES_KERNELS:
+    # It reads TRUNCAD_SIMD, and fails now if the kernels are not built.
+    from ._backends.kernels import kernel_set as _kernel_set  # noqa: F401
+
+# Each module loads when one of its names is first used, so a package that only may differentiate
+# pays little for the import. Type checkers read __init__.pyi, which tools/generate_stubs.py writes.
 _LOADED_ON_USE = {
     "linalg": ["linalg"],
     "special": ["special"],
@@ -19,7 +19,11 @@ _LOADED_ON_USE = {
     "_config": ["get_include", "show_config"],
     "_drivers.multivariate": ["gradient", "hessian", "jacobian", "partials", "variables"],
     "_drivers.scheme": ["Scheme"],
+    "_drivers.univariate": ["derivatives", "taylor", "variable"],
     "_lifting": ["lifted"],
+    "_number.algebra": ["Algebra"],
+    "_number.number": ["Number"],
+    "_number.partials": ["Partials"],
     "_ode": ["ODE", "OdeResult", "solve_ivp"],
     "_tools.check": ["check"],
     "_tools.limits.driver": ["limit"],
@@ -29,6 +33,9 @@ _LOADED_ON_USE = {
     "_tools.root": ["root"],
     "_tools.series": ["compose", "revert"],
 }
+_ELEMENTWISE = [
+    name for rule in _rules.RULES.values() if rule.module == "numpy" for name in rule.names
+]
 
 
 def _find_restore() -> _storage.Restore:
@@ -38,8 +45,6 @@ def _find_restore() -> _storage.Restore:
 
 
 _storage.find_restore = _find_restore
-_numpy_functions = _functions_of("numpy", __name__)
-globals().update(_numpy_functions)
 
 __all__ = [
     "ODE",
@@ -75,13 +80,24 @@ __all__ = [
     "variable",
     "variables",
 ]
-__all__.extend(_numpy_functions)
+__all__.extend(_ELEMENTWISE)
+
+
+def _load(home: str) -> _ModuleType:
+    # Python can deadlock if one thread imports a package while another begins with a module in
+    # it. Every name needs this package, so all threads begin there.
+    _importlib.import_module(f"{__name__}._number")
+    return _importlib.import_module(f"{__name__}.{home}")
 
 
 def __getattr__(name: str) -> object:
+    if name in _ELEMENTWISE:
+        for own, function in _load("_functions").functions_of("numpy", __name__).items():
+            globals().setdefault(own, function)
+        return globals()[name]
     for home, names in _LOADED_ON_USE.items():
         if name in names:
-            module = _importlib.import_module(f"{__name__}.{home}")
+            module = _load(home)
             return globals().setdefault(name, getattr(module, name, module))
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

@@ -1,6 +1,5 @@
 """Real packages, against differences or an exact form. tools/survey_*.py try many more."""
 
-
 import fluids
 import numpy as np
 import pandas as pd

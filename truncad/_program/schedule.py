@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -43,16 +42,14 @@ class Schedule(NamedTuple):
         return [Pick(at, row) for row in range(self.algebra.dimension) for at in results]
 
 
-@dataclass(frozen=True, eq=False)
 class Equation:
     """What a node "solve" finds a root of.
 
     The residual's inputs are the unknowns, which are its variables to order 1, then parameters.
     """
 
-    residual: Schedule
-    size: int
-    is_bracketed: bool
+    def __init__(self, residual: Schedule, size: int, is_bracketed: bool) -> None:
+        self.residual, self.size, self.is_bracketed = residual, size, is_bracketed
 
     @property
     def result_count(self) -> int:

@@ -1,4 +1,4 @@
-"""A row of the rule table as a docstring. It runs at import, so it only joins strings."""
+"""A row of the rule table as a docstring. It runs at start-up, so it only joins strings."""
 
 import math
 
