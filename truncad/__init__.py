@@ -15,16 +15,18 @@ if _settings.USES_KERNELS:
 _LOADED_ON_USE = {
     "linalg": ["linalg"],
     "special": ["special"],
-    "_compile": ["Compiled", "Tensors", "compile"],
+    "_compile.compiled": ["Compiled", "compile"],
+    "_compile.tensors": ["Tensors"],
     "_config": ["get_include", "show_config"],
     "_drivers.multivariate": ["gradient", "hessian", "jacobian", "partials", "variables"],
     "_drivers.scheme": ["Scheme"],
     "_drivers.univariate": ["derivatives", "taylor", "variable"],
-    "_lifting": ["lifted"],
+    "_lifting.block": ["lifted"],
     "_number.algebra": ["Algebra"],
     "_number.number": ["Number"],
     "_number.partials": ["Partials"],
-    "_ode": ["ODE", "OdeResult", "solve_ivp"],
+    "_ode.result": ["OdeResult"],
+    "_ode.solver": ["ODE", "solve_ivp"],
     "_tools.check": ["check"],
     "_tools.limits.driver": ["limit"],
     "_tools.quadrature.driver": ["quad"],
@@ -84,8 +86,9 @@ __all__.extend(_ELEMENTWISE)
 
 
 def _load(home: str) -> _ModuleType:
-    # Python can deadlock if one thread imports a package while another begins with a module in
-    # it. Every name needs this package, so all threads begin there.
+    # Where a package imports its own modules, a thread that begins with one of them can deadlock
+    # with a thread that begins with the package. So all begin with `_number`, which brings in
+    # `_algebra`, and the packages above it import none of theirs.
     _importlib.import_module(f"{__name__}._number")
     return _importlib.import_module(f"{__name__}.{home}")
 

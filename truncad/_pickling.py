@@ -7,7 +7,7 @@ module for good. A change to any state raises VERSION and teaches `restore` the 
 import pickle
 from typing import Any
 
-from . import _limits
+from . import _limits, _number  # noqa: F401  (it must load first, as `truncad._load` says)
 from ._algebra.graded import of_factors
 from ._algebra.monomials import Monomials
 from ._algebra.user_table import UserTable

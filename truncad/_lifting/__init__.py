@@ -1,5 +1,1 @@
 """`lifted`: other people's names for `math`, NumPy and SciPy, rebound to twins for a while."""
-
-from .block import lifted
-
-__all__ = ["lifted"]

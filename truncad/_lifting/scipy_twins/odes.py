@@ -50,9 +50,9 @@ def odeint(original: Function, *arguments: Any, **options: Any) -> Any:
 
 
 def _solve_ivp(*arguments: Any, **options: Any) -> Any:
-    from ... import _ode
+    from ..._ode import solver
 
-    return _ode.solve_ivp(*arguments, **options)
+    return solver.solve_ivp(*arguments, **options)
 
 
 def _odeint(
