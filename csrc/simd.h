@@ -16,6 +16,13 @@
 #define HAS_GNU_EXTENSIONS
 #endif
 
+/* The kernels count on `inline` to turn a count of vectors into a constant, which keeps their
+ * sums in registers. GCC follows the hint. Clang finds them too long, and they lose 40%. */
+#if defined(__clang__) && defined(CYTHON_INLINE)
+#undef CYTHON_INLINE
+#define CYTHON_INLINE inline __attribute__((always_inline, unused))
+#endif
+
 #if defined(TRUNCAD_LANES)
 #define LANES TRUNCAD_LANES
 #elif !defined(HAS_GNU_EXTENSIONS)
