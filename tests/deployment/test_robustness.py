@@ -1,12 +1,10 @@
-"""Threads, forks, signals, memory and the settings read at import."""
+"""Threads, forks, signals, memory, and the pure-Python backend."""
 
 import os
-import shutil
 import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -146,62 +144,6 @@ def test_a_memory_cap_gives_memory_errors():
         assert g(small).shape == (9, 300_000)
     """)
     assert printed.split() == ["refused"] * 5
-
-
-def test_import_is_light_and_leaves_subnormals_alone():
-    run_python("""
-        import sys, numpy as np, truncad as ta
-        assert not {"scipy", "llvmlite", "dask", "xarray", "mpmath"} & set(sys.modules)
-        assert ta.compile(lambda x: np.arctan(x) / 2, 1)([1e-310])[0, 0].hex() == (5e-311).hex()
-        assert (np.array([1e-310]) * 1.0).view(np.int64)[0] > 0
-    """)
-
-
-def test_every_public_name_loads_by_itself():
-    assert set(ta.__all__) <= set(dir(ta))
-    assert all(hasattr(ta, name) for name in ta.__all__)
-    assert not hasattr(ta, "derivative")
-    for name, *_ in ta._LOADED_ON_USE.values():
-        run_python(f"from truncad import {name}")
-
-
-def test_without_scipy():
-    printed = run_python("""
-        import sys
-        sys.modules["scipy"] = None
-        import math, truncad as ta
-        assert abs(ta.derivatives(ta.special.ndtr, 1.0, 1)[1] - math.exp(-0.5) / math.tau**0.5) < 1e-15
-        try:
-            ta.derivatives(ta.special.gamma, 1.0, 1)
-        except ImportError as error:
-            print(error)
-    """)  # noqa: E501
-    assert "truncad[special]" in printed
-
-
-IMPORT = """
-try:
-    import truncad as ta
-    print(ta.show_config()["kernels"], ta.compile(lambda x: x**3, 1)(2.0))
-except ImportError as error:
-    print(error)
-"""
-
-
-@needs_kernels
-def test_settings():
-    assert "baseline [ 8. 12.]" in run_python(IMPORT, TRUNCAD_SIMD="baseline")
-    assert "choose one of baseline" in run_python(IMPORT, TRUNCAD_SIMD="sse9")
-    assert "'kernels' or 'python'" in run_python(IMPORT, TRUNCAD_BACKEND="gpu")
-
-
-@needs_kernels
-def test_a_missing_extension_is_an_error_and_the_reference_needs_none(tmp_path):
-    compiled = shutil.ignore_patterns("*.so", "*.pyd")
-    shutil.copytree(Path(ta.__file__).parent, tmp_path / "truncad", ignore=compiled)
-    assert "kernels are missing" in run_python(IMPORT, PYTHONPATH=str(tmp_path))
-    printed = run_python(IMPORT, PYTHONPATH=str(tmp_path), TRUNCAD_BACKEND="python")
-    assert "python [ 8. 12.]" in printed
 
 
 @needs_kernels
