@@ -111,6 +111,7 @@ def whole_models() -> Iterator[Table]:
 
 
 def model_memory() -> Iterator[Table]:
+    """Under NumPy 2.5 this is too high: tracemalloc counts an array twice while that grows."""
     table = Table("Whole models at a million points, every entry read: MB")
     for model in MODELS[:2]:
         points, row = model.points(MANY_POINTS), {}

@@ -20,6 +20,10 @@ from truncad._settings import USES_KERNELS
 
 STRICT = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror"]
 needs_kernels = pytest.mark.skipif(not USES_KERNELS, reason="TRUNCAD_BACKEND=python")
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's limits and signals")
+unsanitized = pytest.mark.skipif(
+    "asan" in os.environ.get("LD_PRELOAD", ""), reason="AddressSanitizer manages memory itself"
+)
 BACKENDS = ["kernels", "native"] if USES_KERNELS else ["auto"]
 
 

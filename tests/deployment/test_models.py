@@ -2,7 +2,6 @@
 
 import ctypes
 import pickle
-import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
 import dask.array
@@ -10,7 +9,7 @@ import numpy as np
 import pytest
 import xarray
 from models import assert_as_eager
-from support import BACKENDS, assert_close, built, needs_kernels
+from support import BACKENDS, assert_close, built, needs_kernels, on_linux, run_python, unsanitized
 
 import truncad as ta
 
@@ -142,14 +141,30 @@ def test_c_source_for_a_named_size(tmp_path):
     assert out.tolist() == [20, 10, 4, 12]
 
 
+@on_linux
 @needs_kernels
-@pytest.mark.parametrize("dtype", [np.float64, np.float32])
-def test_a_million_points_need_little_beyond_the_output(g, dtype):
-    a, load = (x.astype(dtype) for x in inputs(1_000_000))
-    g(a[:10], load[:10])
-    tracemalloc.start()
-    try:
-        size = sum(entry.nbytes for entry in g(a, load))
-        assert tracemalloc.get_traced_memory()[1] < size + 32e6
-    finally:
-        tracemalloc.stop()
+@unsanitized
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_a_million_points_need_little_beyond_the_output(backend):
+    """tracemalloc will not do: under NumPy 2.5 it counts an array twice while that grows.
+
+    Huge pages are off, since glibc copies an array that has them in order to grow it.
+    """
+    code = f"""
+        import numpy as np, truncad as ta
+        from deployment.test_models import inputs, model
+
+        def memory(field):
+            return 1024 * int(open("/proc/self/status").read().partition(field)[2].split()[0])
+
+        g = ta.compile(model, 2, signature="(2,2),()", backend={backend!r}, threads=2)
+        for dtype in (np.float64, np.float32):
+            a, load = (x.astype(dtype) for x in inputs(1_000_000))
+            g(a[:10], load[:10])
+            with open("/proc/self/clear_refs", "w") as file:
+                file.write("5")  # the peak starts afresh
+            before = memory("VmRSS:")
+            size = sum(entry.nbytes for entry in g(a, load))
+            assert size / 2 < memory("VmHWM:") - before < size + 32e6
+        """
+    run_python(code, NUMPY_MADVISE_HUGEPAGE="0")

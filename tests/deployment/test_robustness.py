@@ -1,21 +1,14 @@
 """Threads, forks, signals, memory, and the pure-Python backend."""
 
-import os
-import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import BACKENDS, needs_kernels, paper, run_python
+from support import BACKENDS, needs_kernels, on_linux, paper, run_python, unsanitized
 
 import truncad as ta
-
-on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's limits and signals")
-unsanitized = pytest.mark.skipif(
-    "asan" in os.environ.get("LD_PRELOAD", ""), reason="AddressSanitizer manages memory itself"
-)
 
 
 @pytest.mark.parametrize("backend", sorted({*BACKENDS, "auto"}))

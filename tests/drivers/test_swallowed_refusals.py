@@ -185,10 +185,14 @@ def test_asking_whether_x_is_an_array():
 @pytest.mark.parametrize("route", ["one float", "gradient", "compiled"])
 def test_complex_numbers_in_object_arrays(route):
     slope = SLOPES[route]
-    for f in (
-        lambda t: np.array([np.exp(1j * t), t]).imag[0],
-        lambda t: (np.array([t, t]) * (1 + 1j)).real[0],
-    ):
-        with pytest.raises(TypeError, match="object array"):
-            slope(f, 1.0)
+    asks_the_elements = np.array([1j], object).imag[0] == 1  # as NumPy does from 2.5
+    for f, want in [
+        (lambda t: np.array([np.exp(1j * t), t]).imag[0], math.cos(1)),
+        (lambda t: (np.array([t, t]) * (1 + 1j)).real[0], 1.0),
+    ]:
+        if asks_the_elements:
+            assert_close(slope(f, 1.0), want)
+        else:
+            with pytest.raises(TypeError, match="object array"):
+                slope(f, 1.0)
     assert_close(slope(lambda t: np.array([np.exp(1j * t), t])[0].imag, 1.0), math.cos(1))
